@@ -1,0 +1,64 @@
+"""The contest's output: one layout file for each problem, and one printed line for each report."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from windray.contest.model import ContestProblem
+from windray.errors import InputError
+from windray.problem import Layout, as_layout
+from windray.text import Numbers, read_text, write_atomically
+
+_HEADER = re.compile(
+    r"X=(\d+)\W+Y=(\d+)\W+Dmin=(\d+\.?\d*)\W+Nmax=(\d+)\W+Problem\W+(\d+)\)", re.ASCII
+)
+
+
+def layout_name(index: int) -> str:
+    return f"layout_t_p{index:02d}.txt"
+
+
+def report_line(elapsed: float, index: int, turbines: int, power: float) -> str:
+    return (
+        f"elapsed_s={elapsed:8.3f} problem={index:02d} used={turbines:4d} "
+        f"power_kW={power:10.1f} file={layout_name(index)}"
+    )
+
+
+def format_layout(index: int, problem: ContestProblem, layout: Layout) -> str:
+    return _header(index, problem) + "\n" + "".join(f"{x} {y}\n" for x, y in layout.tolist())
+
+
+def write_layout(folder: Path, index: int, problem: ContestProblem, layout: Layout) -> None:
+    write_atomically(folder / layout_name(index), format_layout(index, problem, layout))
+
+
+def read_layout(folder: Path, index: int, problem: ContestProblem) -> Layout:
+    """Reads a valid layout of this problem, or raises `InputError`."""
+    path = folder / layout_name(index)
+    text, expected = read_text(path), _header(index, problem)
+    found, wanted = _HEADER.search(text), _HEADER.search(expected)
+    assert wanted
+    if not found or list(map(float, found.groups())) != list(map(float, wanted.groups())):
+        line = text.count("\n", 0, found.start()) + 1 if found else 1
+        raise InputError(f"{path}, line {line}: the header should be {expected!r}")
+
+    blank_lines = "\n" * text.count("\n", 0, found.end())
+    numbers = Numbers(blank_lines + text[found.end() :], path, titled=False)
+    values = numbers.values
+    for i in np.flatnonzero(~(np.abs(values) < 2**31) | (values != np.floor(values))):
+        raise numbers.error(int(i), f"{values[i]:g} is not the number of a cell")
+    if len(values) % 2:
+        raise numbers.error(len(values), "the last turbine has an x but no y")
+    layout = as_layout(values)
+    if fault := problem.fault(layout):
+        raise InputError(f"{path}: {fault}")
+    return layout
+
+
+def _header(index: int, problem: ContestProblem) -> str:
+    return (
+        f"X={problem.width} Y={problem.height} Dmin={problem.min_distance:f} "
+        f"Nmax={problem.max_turbines} (Problem {index})"
+    )

@@ -1,0 +1,138 @@
+// Binds the kernels for the CPU. Built once for each SIMD level, under the name WINDRAY_MODULE.
+// Arrays belong to Python, which also sizes them (see devices/cpu.py); every call drops the GIL.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/tuple.h>
+
+#include "anneal.hpp"
+#include "beam.hpp"
+#include "greedy.hpp"
+#include "jensen.hpp"
+#include "morph.hpp"
+#include "tabu.hpp"
+
+namespace nb = nanobind;
+using namespace windray;
+
+namespace {
+
+template <class T>
+using Array = nb::ndarray<T, nb::c_contig, nb::device::cpu>;
+using Strip = std::tuple<int, int, int>;
+using Seed = unsigned long long;
+
+Rows rows_of(Strip strip) { return {std::get<0>(strip), std::get<1>(strip), std::get<2>(strip)}; }
+
+// A table of integers, read as one struct of integers for each row.
+template <class Record, class Element>
+auto* records(const Array<Element>& table) {
+  using Target = std::conditional_t<std::is_const_v<Element>, const Record, Record>;
+  return reinterpret_cast<Target*>(table.data());
+}
+
+int length(const Array<const int>& table) { return int(table.shape(0)); }
+
+template <class Model>
+class Kernels {
+ public:
+  Kernels(Array<const float> wind, int max_count, int clearance_squared, int clearance,
+          Array<float> slots, Array<int> lists, Array<int> row_start, Array<int> count) {
+    const int size = int(slots.shape(1));
+    float* fields = slots.data();
+    const Grid grid{wind.data(), int(wind.shape(1)), int(wind.shape(0)), max_count,
+                    clearance_squared, clearance};
+    farm_ = {grid, size - kPadding, fields, fields + size, fields + 2 * size, fields + 3 * size,
+             fields + 4 * size, lists.data(), lists.data() + lists.shape(1), row_start.data(),
+             count.data()};
+  }
+
+  void reset(Array<const int> cells) { farm_.reset(records<Cell>(cells), length(cells)); }
+  void clear(Strip strip) { farm_.clear(rows_of(strip)); }
+  double power() const { return farm_.total_power(); }
+  void prune(int most) { windray::prune(farm_, most); }
+
+  void morph(Strip strip, Array<const int> cells, float price, Array<double> values) {
+    windray::morph(farm_, rows_of(strip), records<Cell>(cells), length(cells), price, values.data());
+  }
+
+  bool greedy(Strip strip, int stride, int looks, Array<float> hopes, Seed seed) {
+    Random random(seed);
+    Scorer<Model> scorer(farm_, candidates_);
+    return add_greedily(farm_, scorer, {rows_of(strip), stride, looks}, hopes.data(), random);
+  }
+
+  std::pair<float, int> anneal(Strip strip, int steps, bool exact, float temperature,
+                               float reluctance, float price_rate, float slack,
+                               Array<const int> proposals, float price, Seed seed) {
+    Random random(seed);
+    Farm<Model> farm = farm_;  // a local copy, whose pointers no store can alias
+    Scorer<Model> scorer(farm, candidates_);
+    const AnnealSettings settings{rows_of(strip), steps, exact, temperature, reluctance, price_rate, slack};
+    const AnnealState state = Annealer<Model>(farm, scorer, settings, random)
+                                  .run(records<Proposal>(proposals), length(proposals), price);
+    return {state.price, state.moves_scored};
+  }
+
+  std::tuple<int, int, float> tabu(Strip strip, int tenure, int windows, int half_columns,
+                                   int half_rows, int candidates, Array<int> trail, Seed seed) {
+    Random random(seed);
+    Scorer<Model> scorer(farm_, candidates_);
+    const TabuSettings settings{rows_of(strip), int(trail.shape(0)), tenure, windows, half_columns,
+                                half_rows, candidates};
+    const TabuOutcome outcome =
+        TabuWalk<Model>(farm_, scorer, settings, records<Move>(trail), random).run();
+    return {outcome.moves_made, outcome.moves_kept, outcome.gain};
+  }
+
+  float beam(Strip strip, int most, int stride, float price, float toll, Array<float> table,
+             Seed seed) {
+    Random random(seed);
+    const BeamSettings settings{rows_of(strip), int(table.shape(1)), most, stride, price, toll};
+    return Beam<Model>(farm_, candidates_.free, settings, table.data()).run(random);
+  }
+
+ private:
+  Farm<Model> farm_{};
+  Candidates candidates_{};
+};
+
+template <class Model>
+void bind(nb::module_& module, const char* name) {
+  using Bound = Kernels<Model>;
+  const nb::call_guard<nb::gil_scoped_release> unlocked;
+  nb::class_<Bound>(module, name)
+      .def(nb::init<Array<const float>, int, int, int, Array<float>, Array<int>, Array<int>,
+                    Array<int>>())
+      .def_static("reach", &Model::reach)
+      .def("reset", &Bound::reset, unlocked)
+      .def("clear", &Bound::clear, unlocked)
+      .def("power", &Bound::power, unlocked)
+      .def("prune", &Bound::prune, unlocked)
+      .def("morph", &Bound::morph, unlocked)
+      .def("greedy", &Bound::greedy, unlocked)
+      .def("anneal", &Bound::anneal, unlocked)
+      .def("tabu", &Bound::tabu, unlocked)
+      .def("beam", &Bound::beam, unlocked);
+}
+
+bool runs_avx2() {
+#ifdef __x86_64__
+  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
+         __builtin_cpu_supports("bmi2");
+#else
+  return false;
+#endif
+}
+
+}  // namespace
+
+// One level of expansion more, so that NB_MODULE sees the name and not the macro.
+#define WINDRAY_DEFINE_MODULE(name) NB_MODULE(name, module)
+
+WINDRAY_DEFINE_MODULE(WINDRAY_MODULE) {
+  module.attr("PADDING") = kPadding;
+  module.attr("FAR_AWAY") = kFarAway;
+  module.def("runs_avx2", &runs_avx2);
+  bind<Jensen>(module, "jensen");
+}

@@ -1,0 +1,152 @@
+// Beam search that refills an empty strip from west to east, with the rest of the farm held still.
+//
+// A new turbine's power is final, since everything upwind of it is placed. Each free cell is tried
+// as the next turbine of every member of the beam at once, one lane for each member. The best of
+// these children replaces the oldest member, so members that wait for a later cell are not crowded
+// out by those that have just gained. Member 0 is always the best so far.
+#pragma once
+
+#include "window.hpp"
+
+namespace windray {
+
+struct BeamSettings {
+  Rows strip;
+  int width;     // members; a multiple of kPadding
+  int most;      // turbines that a member may hold
+  int stride;    // columns from one tried to the next, on average
+  float price;   // what each turbine must earn
+  float toll;    // the guessed harm of a turbine at the west edge to those not yet placed
+};
+
+template <class Model>
+class Beam {
+ public:
+  // `table` has `width` columns, one for each member, and 5 + 3 * most + neighbours rows.
+  // The neighbours are the slots that a wake from the strip can reach.
+  WR_FN Beam(Farm<Model>& farm, FreeCells& free, const BeamSettings& settings, float* table)
+      : farm_(farm), free_(free), settings_(settings), table_(table) {
+    const int rows = Model::reach(farm.grid.width - 1);
+    first_ = farm.first_slot(settings.strip.begin - rows);
+    end_ = farm.first_slot(settings.strip.end + rows);
+  }
+
+  // Adds the best member's turbines to the farm, and returns their gain less their price.
+  WR_FN float run(Random& random) {
+    start();
+    const Rows strip = settings_.strip;
+    const int last = farm_.grid.width - 1;
+    for (int x = 0;; x = lesser(last, x + 1 + random.below(2 * settings_.stride - 1))) {
+      for (int first = 0; first < strip.count(); first += kWindowRows) {
+        const int rows = lesser(kWindowRows, strip.count() - first);
+        const Window column{x, 1, 1, strip.begin + first * strip.step, strip.step, rows};
+        free_.find(farm_, column, -1);
+        for (int i = 0; i < free_.count(); ++i) extend(free_.nth(column, i));
+      }
+      if (x == last) break;
+    }
+    for (int i = 0; i < int(row(kCount)[0]); ++i) farm_.add({int(own(i, 0)[0]), int(own(i, 1)[0])});
+    return row(kGain)[0];
+  }
+
+ private:
+  enum { kGain, kCount, kToll, kChildGain, kChildRank, kLoads };
+
+  WR_FN float* row(int index) const { return table_ + index * settings_.width; }
+  WR_FN float* loads(int slot) const { return row(kLoads + slot - first_); }
+  // Field 0, 1 or 2 (x, y or wind) of each member's `i`-th turbine.
+  WR_FN float* own(int i, int field) const { return loads(end_ + 3 * i + field); }
+
+  WR_FN void start() {
+    team::for_each(settings_.width, [&](int member) {
+      row(kGain)[member] = member ? kLowest : 0.0f;
+      row(kCount)[member] = row(kToll)[member] = 0.0f;
+      for (int slot = first_; slot < end_; ++slot) loads(slot)[member] = farm_.load[slot];
+    });
+  }
+
+  // Finds the terms between a cell and the rest of the farm, which are the same for all members.
+  // Leaves the waked slots in the farm's first list and their terms in its scratch.
+  WR_FN float meet_neighbours(Cell at, int& waked) {
+    const Real own_wind = team::splat(farm_.grid.wind_at(at));
+    Real own_load = team::splat(0.0f);
+    waked = 0;
+    team::sync();
+    for (int i = first_; i < end_; i += team::kWidth) {
+      const typename Farm<Model>::Pairs pairs = farm_.pair_with(at, own_wind, i);
+      own_load += pairs.received;
+      team::store(farm_.scratch + i, pairs.given);
+      waked = team::append(farm_.first_list, waked, pairs.given > 0.0f, i);
+    }
+    team::sync();
+    return team::sum(own_load) + kNoLoad;
+  }
+
+  WR_FN void extend(Cell at) {
+    int waked;
+    const float outside_load = meet_neighbours(at, waked);
+    const Real wind = team::splat(farm_.grid.wind_at(at));
+    for (int m = 0; m < settings_.width; m += team::kWidth) {
+      Real load = team::splat(outside_load);
+      Mask barred = team::load(row(kCount) + m) >= float(settings_.most);
+      for (int i = 0; i < longest_; ++i) {
+        const Real dx = float(at.x) - team::load(own(i, 0) + m);
+        const Real dy = team::abs(float(at.y) - team::load(own(i, 1) + m));
+        barred |= farm_.grid.clashes(dx, dy);
+        load = Model::template add_term<Exact>(load, (dx > 0.0f) & Model::covers(dx, dy), dx,
+                                               team::load(own(i, 2) + m), wind);
+      }
+      Real gain = farm_.power(wind, load) - settings_.price;
+      for (int i = 0; i < waked; ++i) {
+        const int slot = farm_.first_list[i];
+        const Real other = team::splat(farm_.wind[slot]), before = team::load(loads(slot) + m);
+        gain += farm_.power(other, before + farm_.scratch[slot]) - farm_.power(other, before);
+      }
+      gain = barred ? team::splat(kLowest) : gain + team::load(row(kGain) + m);
+      team::store(row(kChildGain) + m, gain);
+      team::store(row(kChildRank) + m, gain - team::load(row(kToll) + m));
+    }
+    team::sync();
+    const int parent = index_of_largest(row(kChildRank), settings_.width);
+    if (row(kChildGain)[parent] > kLowest / 2) adopt(parent, at, waked);
+  }
+
+  WR_FN void adopt(int parent, Cell at, int waked) {
+    const int child = oldest_, count = int(row(kCount)[parent]);
+    const float gain = row(kChildGain)[parent];
+    oldest_ = oldest_ + 1 < settings_.width ? oldest_ + 1 : 1;
+    if (count == longest_) {
+      team::for_each(settings_.width, [&](int member) { put(member, count, 0.0f, kFarAway, 0.0f); });
+      ++longest_;
+    }
+    copy(parent, child);
+    team::for_each(waked, [&](int i) {
+      const int slot = farm_.first_list[i];
+      loads(slot)[child] += farm_.scratch[slot];
+    });
+    team::once([&] {
+      put(child, count, float(at.x), float(at.y), farm_.grid.wind_at(at));
+      row(kGain)[child] = gain;
+      row(kCount)[child] += 1.0f;
+      row(kToll)[child] += settings_.toll * (1.0f - float(at.x) / float(farm_.grid.width));
+    });
+    if (gain > row(kGain)[0]) copy(child, 0);
+  }
+
+  WR_FN void put(int member, int i, float x, float y, float wind) {
+    own(i, 0)[member] = x, own(i, 1)[member] = y, own(i, 2)[member] = wind;
+  }
+
+  WR_FN void copy(int from, int to) {
+    team::for_each(kLoads + end_ - first_ + 3 * longest_, [&](int i) { row(i)[to] = row(i)[from]; });
+  }
+
+  Farm<Model>& farm_;
+  FreeCells& free_;
+  const BeamSettings settings_;
+  float* table_;
+  int first_, end_;
+  int longest_ = 0, oldest_ = 1;
+};
+
+}  // namespace windray

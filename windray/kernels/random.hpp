@@ -1,0 +1,45 @@
+// Random numbers: one stream for the team, from which each lane can draw a value of its own.
+#pragma once
+
+#include "team.hpp"
+
+namespace windray {
+
+class Random {
+ public:
+  explicit WR_FN Random(unsigned long long seed) : state_(seed) {}
+
+  // SplitMix64.
+  WR_FN unsigned next() {
+    unsigned long long z = state_ += 0x9e3779b97f4a7c15ull;
+    z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9ull;
+    return unsigned((z ^ z >> 27) * 0x94d049bb133111ebull >> 32);
+  }
+
+  WR_FN int below(int bound) { return int(1ull * next() * unsigned(bound) >> 32); }
+  WR_FN float uniform() { return float(next() >> 8) * 0x1p-24f; }
+
+  // Standard Gumbel noise. Adding it to scores and taking the largest samples their softmax.
+  WR_FN Real gumbel() {
+    Bits z = team::to_bits(team::lanes()) * 0x9e3779b9u + next();
+    z = (z ^ z >> 16) * 0x7feb352du;
+    z = (z ^ z >> 15) * 0x846ca68bu;
+    const Real unit = team::to_real(team::to_int(z >> 8 | 1u)) * 0x1p-24f;
+    // The lower branch is the series of -log(1 - u), which keeps the rare large draws accurate.
+    const Real series = unit * team::fma(unit, team::splat(0.55f), team::splat(1.0f));
+    return -log(unit < 0.125f ? series : -log(1.0f - unit));
+  }
+
+ private:
+  // Within 0.004 of the natural logarithm.
+  static WR_FN Real log(Real a) {
+    const Bits bits = team::bits_of(a);
+    const Real linear = team::to_real(team::to_int(bits)) * 0x1p-23f - 127.0f;
+    const Real fraction = team::real_of((bits & 0x7fffffu) | 0x3f800000u) - 1.0f;
+    return 0.693147f * team::fma(0.3466f * fraction, 1.0f - fraction, linear);
+  }
+
+  unsigned long long state_;
+};
+
+}  // namespace windray

@@ -1,0 +1,49 @@
+"""What the engine needs to know of a problem, whatever its wake model or file format."""
+
+from dataclasses import dataclass
+from typing import Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+# One (x, y) row for each turbine.
+Layout: TypeAlias = NDArray[np.int32]
+
+
+def as_layout(cells: ArrayLike = ()) -> Layout:
+    """Sorts cells by row, then column, so that equal layouts have equal arrays and equal sums."""
+    layout = np.asarray(cells, dtype=np.int32).reshape(-1, 2)
+    return layout[np.lexsort(layout.T)]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A problem in the form that the kernels search."""
+
+    model: str  # the name of a kernel policy
+    wind: NDArray[np.float32]  # indexed [y, x]
+    max_count: int
+    clearance_squared: int  # the least squared distance between two turbines
+    unit: float  # the power of a lone turbine on a good cell; temperatures are fractions of it
+
+    @property
+    def width(self) -> int:
+        return int(self.wind.shape[1])
+
+    @property
+    def height(self) -> int:
+        return int(self.wind.shape[0])
+
+
+class Problem(Protocol):
+    """The judge of every layout, in binary64."""
+
+    def grid(self) -> Grid: ...
+
+    def power(self, layout: Layout) -> float: ...
+
+    def fault(self, layout: Layout) -> str | None:
+        """Why the layout is invalid, if it is."""
+
+    def upper_bound(self) -> float:
+        """A power that no layout exceeds."""
