@@ -18,12 +18,15 @@ _OTHER_SEPARATOR = re.compile(r";|\d[ \t]+[-+.\d]")
 _TO_SPACES = str.maketrans(',;"\x1a', "    ")
 
 
-def read_text(path: Path) -> str:
-    """Decodes UTF-8, UTF-16 or Shift-JIS, with plain line ends and half-width characters."""
+def read_bytes(path: Path) -> bytes:
     try:
-        data = path.read_bytes()
+        return path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
+
+
+def to_text(data: bytes, path: Path) -> str:
+    """Decodes UTF-8, UTF-16 or Shift-JIS, with plain line ends and half-width characters."""
     text = _decode(data)
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")

@@ -1,0 +1,1 @@
+"""The `windray` command. The only importer of Hydra."""

@@ -8,7 +8,7 @@ import numpy as np
 from windray.contest.model import ContestProblem
 from windray.errors import InputError
 from windray.problem import Layout, as_layout
-from windray.text import Numbers, read_text, write_atomically
+from windray.text import Numbers, read_bytes, to_text
 
 _HEADER = re.compile(
     r"X=(\d+)\W+Y=(\d+)\W+Dmin=(\d+\.?\d*)\W+Nmax=(\d+)\W+Problem\W+(\d+)\)", re.ASCII
@@ -30,14 +30,10 @@ def format_layout(index: int, problem: ContestProblem, layout: Layout) -> str:
     return _header(index, problem) + "\n" + "".join(f"{x} {y}\n" for x, y in layout.tolist())
 
 
-def write_layout(folder: Path, index: int, problem: ContestProblem, layout: Layout) -> None:
-    write_atomically(folder / layout_name(index), format_layout(index, problem, layout))
-
-
 def read_layout(folder: Path, index: int, problem: ContestProblem) -> Layout:
     """Reads a valid layout of this problem, or raises `InputError`."""
     path = folder / layout_name(index)
-    text, expected = read_text(path), _header(index, problem)
+    text, expected = to_text(read_bytes(path), path), _header(index, problem)
     found, wanted = _HEADER.search(text), _HEADER.search(expected)
     assert wanted
     if not found or list(map(float, found.groups())) != list(map(float, wanted.groups())):

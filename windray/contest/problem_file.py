@@ -9,14 +9,18 @@ import numpy as np
 
 from windray.contest.model import MAX_SPEED, ContestProblem, bad_speeds, size_fault
 from windray.errors import InputError
-from windray.text import Numbers, read_text
+from windray.text import Numbers, read_bytes, to_text
 
 _HEADER = ("X", "Y", "Dmin", "Nmax")
 
 
 def read_problems(path: str | os.PathLike[str]) -> list[ContestProblem]:
     """Reads every problem in a contest file, or raises `InputError`."""
-    numbers = Numbers(read_text(Path(path)), Path(path))
+    return parse_problems(read_bytes(Path(path)), Path(path))
+
+
+def parse_problems(data: bytes, path: Path) -> list[ContestProblem]:
+    numbers = Numbers(to_text(data, path), path)
     problems: list[ContestProblem] = []
     start = 0
     while start < len(numbers.values):

@@ -61,8 +61,14 @@ class Farm:
         self._row_start = np.zeros(grid.height + 1, np.int32)
         self._count = np.zeros(1, np.int32)
         self._kernels: Kernels = getattr(native, grid.model)(
-            grid.wind, grid.max_count, grid.clearance_squared, math.isqrt(grid.clearance_squared - 1),
-            self._slots, self._lists, self._row_start, self._count,
+            grid.wind,
+            grid.max_count,
+            grid.clearance_squared,
+            math.isqrt(grid.clearance_squared - 1),
+            self._slots,
+            self._lists,
+            self._row_start,
+            self._count,
         )
         self.reach = self._kernels.reach(grid.width - 1)
         self.load(as_layout())
@@ -91,7 +97,7 @@ class Farm:
         """Drops turbines that add nothing, then the weakest down to `most` or the cap."""
         self._kernels.prune(self.grid.max_count if most is None else most)
 
-    def morph(self, strip: Rows, target: Layout, price: float) -> NDArray[np.float64]:
+    def morph(self, strip: Rows, target: Layout, price: float = 0.0) -> NDArray[np.float64]:
         """Gives the strip the target's turbines, and returns the priced power row by row."""
         values = np.empty(strip.end - strip.begin + 1)
         self._kernels.morph(strip, target[strip.holds(target)], price, values)
@@ -106,15 +112,42 @@ class Farm:
         return self._kernels.greedy(strip, stride, looks, hopes, self._seed())
 
     def anneal(
-        self, strip: Rows, steps: int, proposals: Ints, *, temperature: float, exact: bool, price: float, reluctance: float, price_rate: float, slack: float,
+        self,
+        strip: Rows,
+        steps: int,
+        proposals: Ints,
+        *,
+        temperature: float,
+        exact: bool,
+        price: float,
+        reluctance: float,
+        price_rate: float,
+        slack: float,
     ) -> tuple[float, int]:
         """Returns the new price of a turbine, and the number of moves scored."""
         return self._kernels.anneal(
-            strip, steps, exact, temperature, reluctance, price_rate, slack, proposals, price, self._seed(),
+            strip,
+            steps,
+            exact,
+            temperature,
+            reluctance,
+            price_rate,
+            slack,
+            proposals,
+            price,
+            self._seed(),
         )
 
     def tabu(
-        self, strip: Rows, *, iterations: int, tenure: int, windows: int, half_columns: int, half_rows: int, candidates: int,
+        self,
+        strip: Rows,
+        *,
+        iterations: int,
+        tenure: int,
+        windows: int,
+        half_columns: int,
+        half_rows: int,
+        candidates: int,
     ) -> tuple[Ints, int, float]:
         """Returns the moves made as (x, y, new x, new y), how many were kept, and their gain."""
         trail = np.empty((iterations, 4), np.int32)

@@ -1,6 +1,6 @@
-// Simulated annealing by heat bath: each step lifts one turbine or none, scores a sample of cells in
-// a window, and draws among those cells and "no turbine" with Boltzmann weights. One step can thus
-// relocate, remove or add a turbine.
+// Simulated annealing by heat bath: each step lifts one turbine or none, scores a sample of cells
+// in a window, and draws among those cells and "no turbine" with Boltzmann weights. One step can
+// thus relocate, remove or add a turbine.
 #pragma once
 
 #include "scorer.hpp"

@@ -12,11 +12,11 @@ namespace windray {
 
 struct BeamSettings {
   Rows strip;
-  int width;     // members; a multiple of kPadding
-  int most;      // turbines that a member may hold
-  int stride;    // columns from one tried to the next, on average
-  float price;   // what each turbine must earn
-  float toll;    // the guessed harm of a turbine at the west edge to those not yet placed
+  int width;    // members; a multiple of kPadding
+  int most;     // turbines that a member may hold
+  int stride;   // columns from one tried to the next, on average
+  float price;  // what each turbine must earn
+  float toll;   // the guessed harm of a turbine at the west edge to those not yet placed
 };
 
 template <class Model>
@@ -116,7 +116,8 @@ class Beam {
     const float gain = row(kChildGain)[parent];
     oldest_ = oldest_ + 1 < settings_.width ? oldest_ + 1 : 1;
     if (count == longest_) {
-      team::for_each(settings_.width, [&](int member) { put(member, count, 0.0f, kFarAway, 0.0f); });
+      team::for_each(settings_.width,
+                     [&](int member) { put(member, count, 0.0f, kFarAway, 0.0f); });
       ++longest_;
     }
     copy(parent, child);
@@ -138,7 +139,8 @@ class Beam {
   }
 
   WR_FN void copy(int from, int to) {
-    team::for_each(kLoads + end_ - first_ + 3 * longest_, [&](int i) { row(i)[to] = row(i)[from]; });
+    team::for_each(kLoads + end_ - first_ + 3 * longest_,
+                   [&](int i) { row(i)[to] = row(i)[from]; });
   }
 
   Farm<Model>& farm_;

@@ -46,10 +46,10 @@ template <class Model>
 struct Farm {
   Grid grid;
   int capacity;  // above max_count, since two layouts overlap while they are being spliced
-  float *x, *y, *wind, *load;  // capacity + kPadding slots
-  float* scratch;              // as many
+  float *x, *y, *wind, *load;     // capacity + kPadding slots
+  float* scratch;                 // as many
   int *first_list, *second_list;  // scratch for capacity + 2 * kPadding slot numbers each
-  int* row_start;              // height + 1 entries; unused slots count as row `height`
+  int* row_start;                 // height + 1 entries; unused slots count as row `height`
   int* count;
 
   WR_FN bool occupied(int slot) const { return y[slot] < kFarAway; }
@@ -134,7 +134,8 @@ struct Farm {
       const Real other = team::load(wind + i);
       freed += power(other, relieved) - power(other, team::load(load + i));
     });
-    return team::largest(power(team::splat(wind[slot]), team::splat(load[slot]))) - team::sum(freed);
+    return team::largest(power(team::splat(wind[slot]), team::splat(load[slot]))) -
+           team::sum(freed);
   }
 
   static WR_FN Real power(Real own_wind, Real own_load) {
@@ -149,9 +150,10 @@ struct Farm {
   WR_FN Pairs pair_with(Cell at, Real own_wind, int first) const {
     const Real dx = team::load(x + first) - float(at.x), other = team::load(wind + first);
     const Mask downwind = dx > 0.0f;
-    const Mask paired = Model::covers(team::abs(dx), team::abs(team::load(y + first) - float(at.y)));
-    const Real term =
-        stored_term(paired, team::abs(dx), downwind ? own_wind : other, downwind ? other : own_wind);
+    const Mask paired =
+        Model::covers(team::abs(dx), team::abs(team::load(y + first) - float(at.y)));
+    const Real term = stored_term(paired, team::abs(dx), downwind ? own_wind : other,
+                                  downwind ? other : own_wind);
     return {team::keep(downwind, term), team::keep(dx < 0.0f, term)};
   }
 

@@ -10,8 +10,8 @@ constexpr float kNoGain = 1e-3f;
 
 struct GreedySettings {
   Rows strip;
-  int stride;       // each look at a row scores every `stride`-th cell
-  int most_looks;   // the budget of this call
+  int stride;      // each look at a row scores every `stride`-th cell
+  int most_looks;  // the budget of this call
 };
 
 struct Place {

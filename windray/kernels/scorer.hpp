@@ -1,4 +1,5 @@
-// Scores many places for one more turbine at once, one lane for each. Every search is built on this.
+// Scores many places for one more turbine at once, one lane for each. Every search is built on
+// this.
 #pragma once
 
 #include "window.hpp"
@@ -19,8 +20,7 @@ struct Candidates {
 template <class Model>
 class Scorer {
  public:
-  WR_FN Scorer(const Farm<Model>& farm, Candidates& candidates)
-      : farm_(farm), list_(candidates) {}
+  WR_FN Scorer(const Farm<Model>& farm, Candidates& candidates) : farm_(farm), list_(candidates) {}
 
   // Returns the number of free cells, counting those that only the turbine in `lifted` blocks.
   WR_FN int open(const Window& window, int lifted = -1) {
@@ -41,9 +41,8 @@ class Scorer {
     const int free = list_.free.count(), taken = lesser(free, most);
     if (taken == 0) return;
     const int step = (free << 16) / taken, first = random.below(step);
-    team::for_each(taken, [&](int i) {
-      put(size_ + i, list_.free.nth(window_, (first + i * step) >> 16));
-    });
+    team::for_each(
+        taken, [&](int i) { put(size_ + i, list_.free.nth(window_, (first + i * step) >> 16)); });
     size_ += taken;
   }
 
@@ -80,7 +79,8 @@ class Scorer {
 
  private:
   WR_FN void put(int i, Cell cell) {
-    list_.x[i] = float(cell.x), list_.y[i] = float(cell.y), list_.wind[i] = farm_.grid.wind_at(cell);
+    list_.x[i] = float(cell.x), list_.y[i] = float(cell.y),
+    list_.wind[i] = farm_.grid.wind_at(cell);
   }
 
   // Lists the turbines that wake some cell of the window, and those that some cell would wake.
@@ -116,7 +116,8 @@ class Scorer {
       const Real dx = farm_.x[slot] - x, other = team::splat(farm_.wind[slot]);
       const Mask waked = (dx > 0.0f) & Model::covers(dx, team::abs(y - farm_.y[slot]));
       total += Model::template power<Math>(
-          other, Model::template add_term<Math>(team::splat(farm_.load[slot]), waked, dx, wind, other));
+          other,
+          Model::template add_term<Math>(team::splat(farm_.load[slot]), waked, dx, wind, other));
     }
     return total + Model::template power<Math>(wind, load);
   }

@@ -1,6 +1,6 @@
 // Tabu search. Each iteration scores the moves in a sample of windows and makes the best one that
-// is allowed, even at a loss. A move is tabu if it takes from or gives to a cell that one of the last
-// `tenure` moves touched, unless it would beat the best layout of the walk (aspiration).
+// is allowed, even at a loss. A move is tabu if it takes from or gives to a cell that one of the
+// last `tenure` moves touched, unless it would beat the best layout of the walk (aspiration).
 #pragma once
 
 #include "greedy.hpp"
@@ -51,7 +51,8 @@ class TabuWalk {
         below_record_ = 0.0f;
       }
     }
-    for (int i = made_ - 1; i >= outcome.moves_kept; --i) apply({trail_[i].target, trail_[i].origin});
+    for (int i = made_ - 1; i >= outcome.moves_kept; --i)
+      apply({trail_[i].target, trail_[i].origin});
     outcome.moves_made = made_;
     return outcome;
   }

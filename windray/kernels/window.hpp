@@ -24,7 +24,7 @@ WR_FN Window window_around(Cell centre, int stride, int half_columns, int half_r
   const int right = lesser(half_columns, (grid.width - 1 - centre.x) / stride);
   const int row = (centre.y - strip.begin) / strip.step;
   const int south = greater(row - half_rows, 0), north = lesser(row + half_rows, strip.count() - 1);
-  return {centre.x - left * stride, stride, left + right + 1,
+  return {centre.x - left * stride,         stride,     left + right + 1,
           strip.begin + south * strip.step, strip.step, north - south + 1};
 }
 
@@ -87,14 +87,16 @@ struct FreeCells {
   // The window's columns that are too close to a turbine in column `x`, `dy` rows away.
   static WR_FN Bits blocked(const Grid& grid, const Window& window, float x, Real dy) {
     const Real room = float(grid.clearance_squared - 1) - dy * dy;
-    const Real half_chord = team::to_real(team::truncate(team::sqrt(team::keep(room > 0.0f, room))));
+    const Real half_chord =
+        team::to_real(team::truncate(team::sqrt(team::keep(room > 0.0f, room))));
     // The half cell keeps the quotients away from whole numbers, where rounding could tip them.
     const float offset = x - float(window.west - window.stride), step = 1.0f / float(window.stride);
     const auto columns_before = [&](Real edge) {
       const Real columns = team::keep((room >= 0.0f) & (edge > 0.0f), edge * step);
       return team::low_bits(team::truncate(team::min(columns, team::splat(kWindowColumns))));
     };
-    return columns_before(half_chord + (offset + 0.5f)) ^ columns_before((offset - 0.5f) - half_chord);
+    return columns_before(half_chord + (offset + 0.5f)) ^
+           columns_before((offset - 0.5f) - half_chord);
   }
 };
 

@@ -1,0 +1,1 @@
+"""Records runs in MLflow. Only `store` and `recorder` import it, in a process of their own."""

@@ -40,10 +40,18 @@ class Kernels {
           Array<float> slots, Array<int> lists, Array<int> row_start, Array<int> count) {
     const int size = int(slots.shape(1));
     float* fields = slots.data();
-    const Grid grid{wind.data(), int(wind.shape(1)), int(wind.shape(0)), max_count,
-                    clearance_squared, clearance};
-    farm_ = {grid, size - kPadding, fields, fields + size, fields + 2 * size, fields + 3 * size,
-             fields + 4 * size, lists.data(), lists.data() + lists.shape(1), row_start.data(),
+    const Grid grid{wind.data(), int(wind.shape(1)), int(wind.shape(0)),
+                    max_count,   clearance_squared,  clearance};
+    farm_ = {grid,
+             size - kPadding,
+             fields,
+             fields + size,
+             fields + 2 * size,
+             fields + 3 * size,
+             fields + 4 * size,
+             lists.data(),
+             lists.data() + lists.shape(1),
+             row_start.data(),
              count.data()};
   }
 
@@ -53,7 +61,8 @@ class Kernels {
   void prune(int most) { windray::prune(farm_, most); }
 
   void morph(Strip strip, Array<const int> cells, float price, Array<double> values) {
-    windray::morph(farm_, rows_of(strip), records<Cell>(cells), length(cells), price, values.data());
+    windray::morph(farm_, rows_of(strip), records<Cell>(cells), length(cells), price,
+                   values.data());
   }
 
   bool greedy(Strip strip, int stride, int looks, Array<float> hopes, Seed seed) {
@@ -68,7 +77,8 @@ class Kernels {
     Random random(seed);
     Farm<Model> farm = farm_;  // a local copy, whose pointers no store can alias
     Scorer<Model> scorer(farm, candidates_);
-    const AnnealSettings settings{rows_of(strip), steps, exact, temperature, reluctance, price_rate, slack};
+    const AnnealSettings settings{rows_of(strip), steps,      exact, temperature,
+                                  reluctance,     price_rate, slack};
     const AnnealState state = Annealer<Model>(farm, scorer, settings, random)
                                   .run(records<Proposal>(proposals), length(proposals), price);
     return {state.price, state.moves_scored};
@@ -78,8 +88,8 @@ class Kernels {
                                    int half_rows, int candidates, Array<int> trail, Seed seed) {
     Random random(seed);
     Scorer<Model> scorer(farm_, candidates_);
-    const TabuSettings settings{rows_of(strip), int(trail.shape(0)), tenure, windows, half_columns,
-                                half_rows, candidates};
+    const TabuSettings settings{rows_of(strip), int(trail.shape(0)), tenure,    windows,
+                                half_columns,   half_rows,           candidates};
     const TabuOutcome outcome =
         TabuWalk<Model>(farm_, scorer, settings, records<Move>(trail), random).run();
     return {outcome.moves_made, outcome.moves_kept, outcome.gain};

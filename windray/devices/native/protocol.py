@@ -19,13 +19,43 @@ class Kernels(Protocol):
     def morph(
         self, strip: Strip, cells: Ints, price: float, values: NDArray[np.float64], /
     ) -> None: ...
-    def greedy(self, strip: Strip, stride: int, looks: int, hopes: Floats, seed: int, /) -> bool: ...
+    def greedy(
+        self, strip: Strip, stride: int, looks: int, hopes: Floats, seed: int, /
+    ) -> bool: ...
     def anneal(
-        self, strip: Strip, steps: int, exact: bool, temperature: float, reluctance: float, price_rate: float, slack: float, proposals: Ints, price: float, seed: int, /,
+        self,
+        strip: Strip,
+        steps: int,
+        exact: bool,
+        temperature: float,
+        reluctance: float,
+        price_rate: float,
+        slack: float,
+        proposals: Ints,
+        price: float,
+        seed: int,
+        /,
     ) -> tuple[float, int]: ...
     def tabu(
-        self, strip: Strip, tenure: int, windows: int, half_columns: int, half_rows: int, candidates: int, trail: Ints, seed: int, /,
+        self,
+        strip: Strip,
+        tenure: int,
+        windows: int,
+        half_columns: int,
+        half_rows: int,
+        candidates: int,
+        trail: Ints,
+        seed: int,
+        /,
     ) -> tuple[int, int, float]: ...
     def beam(
-        self, strip: Strip, most: int, stride: int, price: float, toll: float, table: Floats, seed: int, /,
+        self,
+        strip: Strip,
+        most: int,
+        stride: int,
+        price: float,
+        toll: float,
+        table: Floats,
+        seed: int,
+        /,
     ) -> float: ...

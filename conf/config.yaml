@@ -1,0 +1,49 @@
+# Every key can be set on the command line: windray solve FILE time_limit=60 schedule.pool_size=20
+# Types and ranges are in windray/settings.py.
+defaults:
+  - schema
+  - portfolio: all
+  - device: auto
+  - tracking: mlflow
+  - algorithm@algorithm.greedy: greedy
+  - algorithm@algorithm.anneal: anneal
+  - algorithm@algorithm.tabu: tabu
+  - algorithm@algorithm.beam: beam
+  - _self_
+
+time_limit: 600 # seconds from the start of the process to its exit
+seed: 0
+workers: auto # Ray actors, which share the cores as threads
+cores: auto # what CPU affinity, SLURM and the container allow
+out: .
+
+cluster:
+  # Ray takes several seconds to start. With less than this left, search stays in one process.
+  min_seconds: 15
+  cores_per_worker: 4 # under workers=auto, within the bounds below
+  min_workers: 2
+  max_workers: 16
+
+schedule:
+  shutdown_seconds: 0.8 # kept back for the last reports, MLflow and exit
+  first_answer_seconds: 0.1 # for each problem
+  handover_seconds: 0.5 # the longest task while Ray starts, so that the actors soon take over
+  base_weight: 50 # a problem's share of the time goes by its turbines plus this
+
+  # Annealing is a tournament. The first round starts afresh; each later anneal splices the best
+  # strips of several earlier layouts and reheats them. Shares are of the problem's time.
+  rounds:
+    - { share: 0.25, anneals: 9, heat: 0.12 }
+    - { share: 0.25, anneals: 3, heat: 0.06 }
+    - { share: 0.30, anneals: 1, heat: 0.05 }
+  # With more time than this for each turbine, rounds grow both wider and deeper.
+  seconds_per_turbine: 0.03
+  parents: 3 # layouts spliced into one start
+
+  # The rest of the time goes to short tasks on the best layout, by what each algorithm has gained.
+  refine_share: 0.02 # of the problem's time, for one task of the most trusted algorithm
+  min_task_seconds: 0.05
+  gain_memory: 0.7 # what is left of an algorithm's credit after each of its tasks
+
+  pool_size: 12 # or what the widest round needs
+  pool_distance: 0.02 # members differ in at least this share of their turbines

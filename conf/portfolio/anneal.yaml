@@ -1,0 +1,3 @@
+name: anneal
+trust:
+  anneal: 1.0e-3

@@ -1,0 +1,3 @@
+name: beam
+trust:
+  beam: 1.0e-3

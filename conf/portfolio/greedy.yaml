@@ -1,0 +1,3 @@
+name: greedy
+trust:
+  greedy: 1.0e-3

@@ -1,0 +1,3 @@
+name: tabu
+trust:
+  tabu: 1.0e-3

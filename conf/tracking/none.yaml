@@ -1,0 +1,3 @@
+enabled: false
+uri: null
+experiment: windray

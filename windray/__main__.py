@@ -1,0 +1,3 @@
+from windray.cli.main import run
+
+run()

@@ -1,0 +1,59 @@
+"""The library's entry point."""
+
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from windray.clock import Clock
+from windray.contest.model import ContestProblem
+from windray.errors import InputError
+from windray.portfolio.engine import Engine
+from windray.portfolio.events import Event, Notice, Solution
+from windray.settings import load_settings
+
+
+@dataclass(frozen=True)
+class Result:
+    solutions: tuple[Solution, ...]  # the best for each problem, in the problems' order
+    elapsed: float
+    interrupted: bool  # by Ctrl-C
+
+
+def solve(
+    problems: Iterable[ContestProblem],
+    *,
+    time_limit: float = 600,
+    seed: int = 0,
+    portfolio: str = "all",
+    workers: int | Literal["auto"] = "auto",
+    on_improvement: Callable[[Solution], object] | None = None,
+) -> Result:
+    """Searches for at most `time_limit` seconds in all. Writes no files and tracks nothing.
+
+    `on_improvement` is called on the caller's thread with each new best layout. Once every problem
+    has an answer, Ctrl-C returns the best so far. Bad arguments raise `InputError`.
+    """
+    start = time.monotonic()
+    settings = load_settings(portfolio, time_limit=time_limit, seed=seed, workers=workers)
+    problems = list(problems)
+    if not problems:
+        raise InputError("there are no problems to solve")
+
+    def emit(event: Event) -> None:
+        if isinstance(event, Solution) and on_improvement:
+            on_improvement(event)
+        elif isinstance(event, Notice):
+            warnings.warn(event.message, RuntimeWarning, stacklevel=1)
+
+    clock = Clock(settings.time_limit, start)
+    engine = Engine(problems, settings, clock, emit, threading.Event())
+    engine.answer_all()
+    interrupted = False
+    try:
+        engine.improve()
+    except KeyboardInterrupt:
+        interrupted = True
+    return Result(tuple(engine.best.values()), clock.elapsed(), interrupted)

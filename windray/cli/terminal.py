@@ -1,0 +1,99 @@
+"""Result lines on standard output; the live table, messages and summary on standard error."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
+
+from windray.clock import Clock
+from windray.portfolio.events import Solution
+
+if TYPE_CHECKING:
+    from rich.console import Console
+    from rich.table import Table
+
+
+class Terminal:
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._first_power: dict[int, float] = {}
+        self._best: dict[int, Solution] = {}
+        self._live_console: Console | None = None
+
+    def report(self, solution: Solution, line: str) -> None:
+        self._first_power.setdefault(solution.problem, solution.power)
+        self._best[solution.problem] = solution
+        self._print(line, sys.stdout)
+
+    def say(self, message: str) -> None:
+        self._print(message, sys.stderr)
+
+    @contextlib.contextmanager
+    def live(self) -> Iterator[None]:
+        """Keeps the table up to date below whatever is printed, if a person is watching."""
+        if not sys.stderr.isatty():
+            yield
+            return
+        from rich.console import Console
+        from rich.live import Live
+
+        with Live(
+            console=Console(stderr=True),
+            get_renderable=lambda: self._table(f"{max(self._clock.left(), 0):.0f} s left"),
+            refresh_per_second=2,
+            transient=True,
+            redirect_stdout=False,
+            redirect_stderr=False,
+        ) as live:
+            self._live_console = live.console
+            try:
+                yield
+            finally:
+                self._live_console = None
+
+    def summarise(self, out: Path, *, stopped: bool) -> None:
+        if sys.stderr.isatty():
+            from rich.console import Console
+
+            Console(stderr=True).print(self._table(None))
+        total = sum(solution.power for solution in self._best.values())
+        self.say(
+            f"{'Stopped' if stopped else 'Finished'} after {self._clock.elapsed():.1f} s "
+            f"with {total:,.1f} kW in all. Layouts are in {out.resolve()}"
+        )
+
+    def _print(self, line: str, stream: TextIO) -> None:
+        try:
+            if self._live_console and stream.isatty():
+                self._live_console.out(line, highlight=False)
+            else:
+                print(line, file=stream, flush=True)
+        except BrokenPipeError:
+            # The reader has gone, as with `| head`, but the layout files are still wanted.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+    def _table(self, caption: str | None) -> "Table":
+        from rich import box
+        from rich.table import Column, Table
+
+        numbers = ("problem", "power, kW", "over greedy", "turbines")
+        table = Table(
+            *(Column(title, justify="right") for title in numbers),
+            "last improver",
+            Column("at", justify="right"),
+            box=box.SIMPLE_HEAD,
+            caption=caption,
+        )
+        for index, best in sorted(self._best.items()):
+            first = self._first_power[index]
+            table.add_row(
+                f"{index:02d}",
+                f"{best.power:,.1f}",
+                "optimal" if best.optimal else f"{best.power / first - 1:+.2%}" if first else "",
+                str(len(best.layout)),
+                best.algorithm,
+                f"{best.elapsed:.1f} s",
+            )
+        return table

@@ -1,0 +1,49 @@
+"""Starts the child processes in which Ray and MLflow live, with their outside contacts off.
+
+Neither library is imported in the main process. That keeps their start-up off the way to the first
+answers, and their signal handlers and settings out of a program that calls `windray.solve`.
+"""
+
+import os
+import subprocess
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+GUARDS = {
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # binds to loopback, on Linux too
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # or `uv run` uploads the folder and reinstalls
+    "MLFLOW_DISABLE_TELEMETRY": "true",
+    "MLFLOW_MODEL_CATALOG_URI": "",
+    "MLFLOW_DISABLE_AGENT_HINT": "1",
+}
+
+
+def start_module(
+    module: str,
+    *arguments: str,
+    log: Path,
+    environment: Mapping[str, str] = {},
+    pass_fds: Sequence[int] = (),
+) -> "subprocess.Popen[bytes]":
+    """Runs a module in a session of its own, which Ctrl-C does not reach.
+
+    Its standard input ends when this process does, however that happens.
+    """
+    with log.open("wb") as output:
+        return subprocess.Popen(
+            [sys.executable, "-P", "-m", module, *arguments],
+            stdin=subprocess.PIPE,
+            stdout=output,
+            stderr=output,
+            env={**os.environ, "OPENBLAS_NUM_THREADS": "1", **environment, **GUARDS},
+            pass_fds=pass_fds,
+            start_new_session=True,
+        )
+
+
+def last_line(log: Path) -> str:
+    """What a child said last, which is why it failed."""
+    lines = log.read_text(errors="replace").strip().splitlines() if log.exists() else []
+    return lines[-1].strip()[:300] if lines else "it gave no reason"

@@ -1,0 +1,137 @@
+"""Hands out tasks within the deadline, and judges everything that comes back.
+
+Plain, picklable and single-threaded: it starts in the main process and moves into a Ray actor.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from windray.clock import Clock
+from windray.portfolio.campaign import Order
+from windray.portfolio.crew import Crew
+from windray.portfolio.events import Event, Notice, Solution, TaskDone
+from windray.portfolio.pool import Member
+from windray.portfolio.scheduler import Scheduler
+from windray.problem import Problem, as_layout
+from windray.search.task import Outcome, Task
+from windray.settings import Settings
+
+_BOUND_ROUNDING = 1e-12
+
+
+class Seat(NamedTuple):
+    """One thread of one worker."""
+
+    worker: str
+    thread: int
+
+
+@dataclass(frozen=True)
+class _Assignment:
+    problem: int
+    order: Order
+    began: float
+
+
+class Coordinator:
+    def __init__(
+        self, problems: Sequence[Problem], settings: Settings, crew: Crew, clock: Clock
+    ) -> None:
+        """`clock` ends when the search must."""
+        self.longest_task = math.inf
+        self._problems = problems
+        self._bounds = [problem.upper_bound() * (1 - _BOUND_ROUNDING) for problem in problems]
+        self._settings = settings
+        self._threads = sum(crew.threads)
+        self._clock = clock
+        self._scheduler = Scheduler(len(problems), settings, side_by_side=crew.side_by_side)
+        self._assignments: dict[Seat, _Assignment] = {}
+        self._tasks_issued = 0
+
+    def first_task(self, seat: Seat, problem: int) -> Task:
+        """The greedy first answer, which is due even if the deadline has passed."""
+        seconds = self._settings.schedule.first_answer_seconds
+        return self._assign(seat, problem, Order("greedy", min(seconds, self._clock.left())))
+
+    def plan(self) -> None:
+        """Call once, when every problem has had its first task."""
+        self._scheduler.plan(self._threads, max(self._clock.left(), 1e-3))
+
+    def finished(self) -> bool:
+        """Whether no further task is worth starting."""
+        return self._clock.left() < self._settings.schedule.min_task_seconds or all(
+            campaign.closed for campaign in self._scheduler.campaigns
+        )
+
+    def next_task(self, seat: Seat) -> Task | None:
+        if self.finished():
+            return None
+        running = {assignment.order.algorithm for assignment in self._assignments.values()}
+        chosen = self._scheduler.next_order(running, min(self.longest_task, self._clock.left()))
+        return self._assign(seat, *chosen) if chosen else None
+
+    def submit(self, seat: Seat, outcome: Outcome) -> list[Event]:
+        """Validates and rescores the outcome of the seat's task: no worker's figure is trusted."""
+        assignment = self._assignments.pop(seat)
+        index, order = assignment.problem, assignment.order
+        problem, campaign = self._problems[index], self._scheduler.campaigns[index]
+        record = campaign.pool.members[0].power if campaign.pool.members else 0.0
+        layout = as_layout(outcome.layout)
+        events: list[Event] = []
+        gain, now = 0.0, self._clock.elapsed()
+
+        if order.starts and layout.tobytes() == order.starts[0].layout.tobytes():
+            pass  # most late tasks find nothing, and rescoring is the coordinator's main cost
+        elif fault := problem.fault(layout):
+            events.append(
+                Notice(f"{seat.worker} sent an invalid layout of problem {index}: {fault}")
+            )
+        elif self._offer(
+            index, Member(layout, power := problem.power(layout), seat.worker, outcome.price)
+        ):
+            gain = power - record
+            events.append(
+                Solution(index, layout, power, order.algorithm, seat.worker, now, campaign.closed)
+            )
+
+        campaign.settle(order, gain / record if record else 0.0)
+        start_worker = order.starts[0].worker if order.starts else None
+        events.append(
+            TaskDone(
+                index,
+                order.algorithm,
+                seat.worker,
+                assignment.began,
+                now,
+                gain,
+                start_worker,
+                outcome.start_power,
+            )
+        )
+        return events
+
+    def adopt(self, solution: Solution) -> None:
+        """Learns of a layout that another copy of this coordinator has reported."""
+        self._offer(solution.problem, Member(solution.layout, solution.power, solution.worker))
+
+    def _offer(self, index: int, member: Member) -> bool:
+        campaign = self._scheduler.campaigns[index]
+        is_best = campaign.pool.offer(member)
+        campaign.closed |= is_best and member.power >= self._bounds[index]
+        return is_best
+
+    def _assign(self, seat: Seat, problem: int, order: Order) -> Task:
+        self._assignments[seat] = _Assignment(problem, order, self._clock.elapsed())
+        self._tasks_issued += 1
+        members = self._scheduler.campaigns[problem].pool.members
+        return Task(
+            problem,
+            order.algorithm,
+            order.seconds,
+            seed=(self._settings.seed % 2**64, self._tasks_issued),
+            starts=tuple(member.layout for member in order.starts),
+            heat=order.heat,
+            price=members[0].price if members else 0.0,
+        )

@@ -1,0 +1,42 @@
+"""The coordinator's front for many threads. The same class serves in-process and as a Ray actor."""
+
+import threading
+
+from windray.portfolio.coordinator import Coordinator, Seat
+from windray.portfolio.events import Event
+from windray.search.task import Outcome, Task
+
+
+class Desk:
+    """Every method may be called from any thread."""
+
+    def __init__(self) -> None:
+        self._changed = threading.Condition()
+        self._coordinator: Coordinator | None = None
+        self._outbox: list[Event] = []
+        self._closing = False
+
+    def open(self, coordinator: Coordinator) -> None:
+        with self._changed:
+            self._coordinator = coordinator
+
+    def close(self) -> None:
+        """Takes the outcomes of running tasks, but gives out no more."""
+        with self._changed:
+            self._closing = True
+
+    def exchange(self, seat: Seat, outcome: Outcome | None) -> Task | None:
+        """Takes the outcome of the seat's last task and returns its next one, if there is any."""
+        with self._changed:
+            assert self._coordinator is not None
+            if outcome is not None:
+                self._outbox += self._coordinator.submit(seat, outcome)
+                self._changed.notify_all()
+            return None if self._closing else self._coordinator.next_task(seat)
+
+    def collect(self, timeout: float) -> list[Event]:
+        """The events since the last call, waiting up to `timeout` seconds for the first."""
+        with self._changed:
+            self._changed.wait_for(lambda: self._outbox, timeout)
+            events, self._outbox = self._outbox, []
+            return events

@@ -1,0 +1,57 @@
+"""The good and different layouts that are known for one problem."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from windray.problem import Layout
+
+_ROUNDING = 1e-12  # relative; totals this close are equal
+
+
+@dataclass(eq=False)
+class Member:
+    layout: Layout
+    power: float
+    worker: str
+    price: float = 0.0
+    spliced: bool = False  # has been offered to the best layout as a donor
+
+    def beats(self, other: "Member") -> bool:
+        """More power, or as much from fewer turbines: the contest's own order."""
+        margin = _ROUNDING * other.power
+        if len(self.layout) < len(other.layout):
+            return self.power >= other.power - margin
+        return self.power > other.power + margin
+
+
+def distance(a: Layout, b: Layout) -> float:
+    """The share of the larger layout's turbines that the other lacks."""
+    shared = np.intersect1d(a.view(np.int64), b.view(np.int64), assume_unique=True)
+    return 1 - len(shared) / max(len(a), len(b)) if len(a) or len(b) else 0.0
+
+
+class Pool:
+    """Members are ordered best first, and no two are closer than `min_distance`."""
+
+    def __init__(self, size: int, min_distance: float) -> None:
+        self.size = size
+        self.members: list[Member] = []
+        self._min_distance = min_distance
+
+    def offer(self, new: Member) -> bool:
+        """Keeps the layout if it beats its near twins. Returns whether it is the new best."""
+        twins = [m for m in self.members if distance(m.layout, new.layout) <= self._min_distance]
+        if not all(new.beats(twin) for twin in twins):
+            return False
+        place = next((i for i, m in enumerate(self.members) if new.beats(m)), len(self.members))
+        self.members.insert(place, new)
+        self.members = [m for m in self.members if m not in twins][: self.size]
+        return place == 0
+
+    def take_donors(self, most: int) -> list[Member]:
+        """Runners-up that have not yet been spliced into the best layout."""
+        donors = [member for member in self.members[1:] if not member.spliced][:most]
+        for donor in donors:
+            donor.spliced = True
+        return donors

@@ -1,0 +1,44 @@
+"""Divides the time among problems and algorithms."""
+
+from collections.abc import Collection
+
+from windray.portfolio.campaign import Campaign, Order
+from windray.settings import Settings
+
+
+class Scheduler:
+    def __init__(self, problems: int, settings: Settings, *, side_by_side: bool) -> None:
+        """With `side_by_side`, every algorithm has a thread at all times; else they take turns."""
+        self._algorithms = list(settings.portfolio.trust)
+        self._side_by_side = side_by_side
+        self.campaigns = [
+            Campaign(settings.portfolio.trust, settings.schedule) for _ in range(problems)
+        ]
+
+    def plan(self, threads: int, seconds: float) -> None:
+        """Shares out the time, once every problem has its first answer."""
+        if self._side_by_side:
+            threads = max(1, threads - len(self._algorithms) + 1)
+        campaigns = self._open().values()
+        total = sum(campaign.weight() for campaign in campaigns)
+        for campaign in campaigns:
+            campaign.plan(threads * seconds * campaign.weight() / total, seconds)
+
+    def next_order(self, running: Collection[str], longest: float) -> tuple[int, Order] | None:
+        """The problem and order for a free thread, given the algorithms on the other threads."""
+        campaigns = self._open()
+        if not campaigns:
+            return None
+        missing = [name for name in self._algorithms if name not in running]
+        allowed = missing[:1] if self._side_by_side and missing else self._algorithms
+
+        ready = [(rank, i) for i, campaign in campaigns.items() if (rank := campaign.urgency())]
+        if ready and "anneal" in allowed:
+            _, index = min(ready)
+            return index, campaigns[index].order_anneal(longest)
+        choices = ((index, name) for name in allowed for index in campaigns)
+        index, name = max(choices, key=lambda choice: campaigns[choice[0]].promise(choice[1]))
+        return index, campaigns[index].order_refinement(name, longest)
+
+    def _open(self) -> dict[int, Campaign]:
+        return {i: campaign for i, campaign in enumerate(self.campaigns) if not campaign.closed}

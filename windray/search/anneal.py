@@ -1,0 +1,115 @@
+"""Simulated annealing: of a new layout, of spliced ones, or of one strip of the best."""
+
+import math
+from dataclasses import astuple
+
+import numpy as np
+
+from windray.devices.cpu import Farm, Rows
+from windray.problem import Layout
+from windray.search.greedy import fill
+from windray.search.splice import splice
+from windray.search.strips import pick, random_strip, rows_around
+from windray.search.task import Budget, Task
+from windray.settings import AlgorithmSettings, AnnealSettings
+
+_SLICE_SECONDS = 0.002
+_LEAST_SLICES = 60  # the temperature is constant within a slice
+_FROZEN_SHARE = 0.25  # of the quench, spent at no temperature at all
+
+
+def search(farm: Farm, task: Task, budget: Budget, settings: AlgorithmSettings) -> float:
+    annealer = Annealer(farm, settings.anneal, task.price)
+    if task.heat is None:
+        annealer.refine(budget, task.starts[1:])
+    elif task.starts:
+        annealer.merge(budget, task.starts[1:], task.heat)
+    else:
+        if farm.rng.random() < settings.anneal.greedy_starts:
+            fill(farm, budget, farm.rows, settings.greedy.first_stride)
+        annealer.explore(budget, task.heat)
+    return annealer.price
+
+
+class Annealer:
+    def __init__(self, farm: Farm, settings: AnnealSettings, price: float = 0.0) -> None:
+        self.price = price
+        self.moves_scored = 0
+        self._farm = farm
+        self._settings = settings
+        self._proposals = np.array([astuple(p) for p in settings.proposals], np.int32)
+        self._quench_proposals = np.array([astuple(p) for p in settings.quench_proposals], np.int32)
+        log_spacing = math.log(farm.grid.clearance_squared) / 2
+        self._reluctance = settings.reluctance - settings.reluctance_slope * log_spacing
+
+    def explore(self, budget: Budget, heat: float) -> None:
+        """Anneals the whole site with settings of its own."""
+        heat_shift, reluctance_shift = self._farm.rng.uniform(-1, 1, 2)
+        self._reluctance += self._settings.reluctance_spread * reluctance_shift
+        self.cool(budget.part(), self._farm.rows, heat * self._settings.heat_spread**heat_shift)
+
+    def merge(self, budget: Budget, donors: tuple[Layout, ...], heat: float) -> None:
+        """Splices in the donors and anneals the whole site, which also heals the seams."""
+        farm = self._farm
+        for donor in donors:
+            splice(farm, donor, farm.rows, self.price, self._settings.seam_cost)
+        self.cool(budget.part(), farm.rows, heat)
+
+    def refine(self, budget: Budget, donors: tuple[Layout, ...]) -> None:
+        """Anneals one strip again, and keeps the parts of it that came out better."""
+        farm, settings = self._farm, self._settings
+        for donor in donors:
+            self._take_the_best_of(donor, farm.rows, budget.part(settings.seam_share / len(donors)))
+        before = farm.layout()
+        strip, heat = random_strip(farm, settings.strip_rows), pick(farm.rng, settings.strip_heats)
+        self.cool(budget.part(1 - settings.seam_share), strip, heat)
+        self._take_the_best_of(before, strip, budget.part())
+
+    def cool(self, budget: Budget, strip: Rows, heat: float) -> None:
+        """Cools the strip from `heat` to a local optimum as the budget runs out."""
+        farm, settings = self._farm, self._settings
+        cold, cooling = min(settings.cold, heat / 2), 1 - settings.quench_share
+        slice_share = min(_SLICE_SECONDS / budget.seconds, 1 / _LEAST_SLICES)
+        steps = 32
+        while (progress := budget.progress()) < 1:
+            if progress < cooling:
+                now = heat * (cold / heat) ** (progress / cooling)
+            else:
+                left = (1 - progress) / settings.quench_share
+                now = cold * max(0, (left - _FROZEN_SHARE) / (1 - _FROZEN_SHARE))
+            self._run_slice(strip, steps, now, exact=progress >= cooling)
+            spent = max(budget.progress() - progress, slice_share / 2)
+            steps = max(len(self._proposals), round(steps * slice_share / spent))
+        farm.prune()
+        fill(farm, budget.unlimited(), strip)
+
+    def _run_slice(self, strip: Rows, steps: int, heat: float, *, exact: bool) -> None:
+        # Once frozen, any turbine that gains is welcome, and the price is kept for later tasks.
+        price, scored = self._farm.anneal(
+            strip,
+            steps,
+            self._proposals if heat else self._quench_proposals,
+            temperature=heat * self._farm.grid.unit,
+            exact=exact,
+            price=self.price if heat else 0.0,
+            reluctance=self._reluctance,
+            price_rate=self._settings.price_rate,
+            slack=self._settings.slack,
+        )
+        self.price = price if heat else self.price
+        self.moves_scored += scored
+
+    def _take_the_best_of(self, other: Layout, strip: Rows, budget: Budget) -> None:
+        """Leaves the best of the farm's layout, the other one, and their healed splice."""
+        farm, settings = self._farm, self._settings
+        own = farm.power(), farm.layout()
+        farm.load(other)
+        worse, best = sorted([own, (farm.power(), other)], key=lambda scored: scored[0])
+        farm.load(best[1])
+        seams = splice(farm, worse[1], strip, self.price, settings.seam_cost)
+        for done, row in enumerate(seams):
+            seam = rows_around(farm, row - settings.seam_rows, row + settings.seam_rows)
+            self.cool(budget.part(1 / (len(seams) - done)), seam, settings.seam_heat)
+        fill(farm, budget.unlimited(), farm.rows)
+        if farm.power() < best[0]:
+            farm.load(best[1])

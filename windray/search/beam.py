@@ -1,0 +1,38 @@
+"""Beam search: sweeps narrow strips from west to east, to build a layout or to rebuild one."""
+
+from windray.devices.cpu import Farm, Rows
+from windray.search.greedy import exchange
+from windray.search.strips import pick, rebuild_strips, rows_around
+from windray.search.task import Budget, Task
+from windray.settings import AlgorithmSettings, BeamSettings
+
+
+def search(farm: Farm, task: Task, budget: Budget, settings: AlgorithmSettings) -> float:
+    beam = settings.beam
+    if not task.starts:
+        _build(farm, budget, beam)
+    rebuild_strips(farm, budget, beam.strip_rows, lambda strip: _sweep(farm, strip, beam, 0.0))
+    exchange(farm, budget, settings.greedy)
+    return task.price
+
+
+def _build(farm: Farm, budget: Budget, settings: BeamSettings) -> None:
+    """The price falls from pass to pass, so that the first strips do not use up the cap."""
+    height = max(settings.strip_rows)
+    for price in settings.prices:
+        for begin in range(0, farm.grid.height, height):
+            if budget.over():
+                return
+            strip = rows_around(farm, begin, begin + height)
+            farm.clear(strip)
+            _sweep(farm, strip, settings, price)
+
+
+def _sweep(farm: Farm, strip: Rows, settings: BeamSettings, price: float) -> None:
+    farm.beam(
+        strip,
+        width=settings.width,
+        stride=pick(farm.rng, settings.strides),
+        price=price * farm.grid.unit,
+        toll=pick(farm.rng, settings.tolls) * farm.grid.unit,
+    )

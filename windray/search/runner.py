@@ -1,0 +1,33 @@
+"""Runs one task with the algorithm that it names."""
+
+import threading
+
+import numpy as np
+
+from windray.devices.cpu import Farm
+from windray.problem import Grid
+from windray.search import anneal, beam, greedy, tabu
+from windray.search.task import Budget, Outcome, Task
+from windray.settings import AlgorithmSettings
+
+# Each changes the farm, and returns the price of a turbine.
+_SEARCHES = {
+    "greedy": greedy.search,
+    "anneal": anneal.search,
+    "tabu": tabu.search,
+    "beam": beam.search,
+}
+
+
+def run_task(
+    task: Task, grid: Grid, settings: AlgorithmSettings, stop: threading.Event | None = None
+) -> Outcome:
+    """Returns a valid layout with no idle turbine, however early `stop` is set."""
+    budget = Budget(task.seconds, stop)
+    farm = Farm(grid, np.random.default_rng(task.seed))
+    if task.starts:
+        farm.load(task.starts[0])
+    start_power = farm.power()
+    price = _SEARCHES[task.algorithm](farm, task, budget, settings)
+    farm.prune()
+    return Outcome(farm.layout(), price, start_power)
