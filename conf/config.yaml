@@ -24,6 +24,18 @@ cluster:
   min_workers: 2
   max_workers: 16
 
+gpu:
+  # A team is one warp. The GPU's teams are shared among several searches, each on its own stream.
+  teams_per_multiprocessor: 16
+  teams_per_search: 128
+  max_searches: 32
+  memory_share: 0.5 # of what is free at the start
+  # A hot anneal runs on strips of this height, with gaps that need not stop the faint, far wakes.
+  strip_rows: 12
+  gap_rows: 8
+  beam_widening: 4 # times algorithm.beam.width, if memory allows
+  greedy_share: 0.8 # one gain map places only cells that gain this share of its best
+
 schedule:
   shutdown_seconds: 0.8 # kept back for the last reports, MLflow and exit
   first_answer_seconds: 0.1 # for each problem
@@ -33,12 +45,12 @@ schedule:
   # Annealing is a tournament. The first round starts afresh; each later anneal splices the best
   # strips of several earlier layouts and reheats them. Shares are of the problem's time.
   rounds:
-    - { share: 0.25, anneals: 9, heat: 0.12 }
-    - { share: 0.25, anneals: 3, heat: 0.06 }
-    - { share: 0.30, anneals: 1, heat: 0.05 }
+    - { share: 0.22, anneals: 8, heat: 0.12 }
+    - { share: 0.12, anneals: 2, heat: 0.06 }
+    - { share: 0.50, anneals: 1, heat: 0.06 }
   # With more time than this for each turbine, rounds grow both wider and deeper.
   seconds_per_turbine: 0.03
-  parents: 3 # layouts spliced into one start
+  parents: 4 # layouts spliced into one start
 
   # The rest of the time goes to short tasks on the best layout, by what each algorithm has gained.
   refine_share: 0.02 # of the problem's time, for one task of the most trusted algorithm

@@ -28,6 +28,7 @@ def solve(
     time_limit: float = 600,
     seed: int = 0,
     portfolio: str = "all",
+    device: str = "auto",
     workers: int | Literal["auto"] = "auto",
     on_improvement: Callable[[Solution], object] | None = None,
 ) -> Result:
@@ -37,7 +38,9 @@ def solve(
     has an answer, Ctrl-C returns the best so far. Bad arguments raise `InputError`.
     """
     start = time.monotonic()
-    settings = load_settings(portfolio, time_limit=time_limit, seed=seed, workers=workers)
+    settings = load_settings(
+        portfolio, time_limit=time_limit, seed=seed, device={"kind": device}, workers=workers
+    )
     problems = list(problems)
     if not problems:
         raise InputError("there are no problems to solve")

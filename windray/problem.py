@@ -1,5 +1,6 @@
 """What the engine needs to know of a problem, whatever its wake model or file format."""
 
+import math
 from dataclasses import dataclass
 from typing import Protocol, TypeAlias
 
@@ -16,6 +17,12 @@ def as_layout(cells: ArrayLike = ()) -> Layout:
     return layout[np.lexsort(layout.T)]
 
 
+def packing_bound(width: int, height: int, clearance_squared: int) -> int:
+    """No more turbines fit than there are squares too small to hold two."""
+    side = math.isqrt((clearance_squared - 1) // 2) + 1
+    return math.ceil(width / side) * math.ceil(height / side)
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     """A problem in the form that the kernels search."""
@@ -24,7 +31,22 @@ class Grid:
     wind: NDArray[np.float32]  # indexed [y, x]
     max_count: int
     clearance_squared: int  # the least squared distance between two turbines
+    reach: int  # the most rows that a wake spreads
     unit: float  # the power of a lone turbine on a good cell; temperatures are fractions of it
+
+    @property
+    def clearance(self) -> int:
+        """The most rows or columns by which two turbines can clash."""
+        return math.isqrt(self.clearance_squared - 1)
+
+    @property
+    def halo(self) -> int:
+        """The rows beyond a strip that a change in it can touch."""
+        return max(self.reach, self.clearance)
+
+    def room(self, rows: int) -> int:
+        """A bound on the turbines in so many rows."""
+        return min(self.max_count, packing_bound(self.width, rows, self.clearance_squared))
 
     @property
     def width(self) -> int:

@@ -9,6 +9,7 @@ from typing import Any
 from windray.errors import InputError
 
 ALGORITHMS = ("greedy", "anneal", "tabu", "beam")
+DEVICES = ("auto", "cpu", "cuda")
 PORTFOLIOS = ("all", *ALGORITHMS)
 
 _TINY = 1e-9  # the lower bound of what must be above zero
@@ -123,6 +124,18 @@ class ClusterSettings:
 
 
 @dataclass
+class GpuSettings:
+    teams_per_multiprocessor: int = _within(1, 64)
+    teams_per_search: int = _within(1)
+    max_searches: int = _within(1, 32)
+    memory_share: float = _within(_TINY, 1)
+    strip_rows: int = _within(1)
+    gap_rows: int = _within(0)
+    beam_widening: int = _within(1, 64)
+    greedy_share: float = _within(0, 1)
+
+
+@dataclass
 class DeviceSettings:
     kind: str
 
@@ -138,6 +151,7 @@ class TrackingSettings:
 class Settings:
     portfolio: PortfolioSettings
     device: DeviceSettings
+    gpu: GpuSettings
     tracking: TrackingSettings
     algorithm: AlgorithmSettings
     cluster: ClusterSettings
@@ -207,7 +221,7 @@ def _check_choices(settings: Settings) -> None:
         raise InputError(f"portfolio.trust names {name}, which is not in {', '.join(ALGORITHMS)}")
     if math.fsum(stage.share for stage in settings.schedule.rounds) > 1:
         raise InputError("the shares of schedule.rounds add up to more than 1")
-    if settings.device.kind not in ("auto", "cpu"):
+    if settings.device.kind not in DEVICES:
         raise InputError(
-            f"device is {settings.device.kind}, but this version searches on CPUs only"
+            f"device is {settings.device.kind}, but must be one of {', '.join(DEVICES)}"
         )

@@ -4,12 +4,11 @@ quench_share: 0.05 # the last of the time, in which the heat falls from `cold` t
 
 # The kinds of step, taken in turn. Each scores `candidates` among the free cells of a window.
 proposals:
-  - { lifts: true, stride: 1, half_columns: 3, half_rows: 2, candidates: 8 }
-  - { lifts: true, stride: 1, half_columns: 12, half_rows: 3, candidates: 24 }
-  - { lifts: false, stride: 1, half_columns: 15, half_rows: 3, candidates: 16 }
   - { lifts: true, stride: 1, half_columns: 8, half_rows: 3, candidates: 16 }
-  - { lifts: false, stride: 3, half_columns: 15, half_rows: 1, candidates: 16 }
-  - { lifts: true, stride: 4, half_columns: 15, half_rows: 1, candidates: 16 }
+  - { lifts: false, stride: 1, half_columns: 15, half_rows: 3, candidates: 16 }
+  - { lifts: true, stride: 1, half_columns: 3, half_rows: 2, candidates: 8 }
+  - { lifts: true, stride: 1, half_columns: 12, half_rows: 3, candidates: 16 }
+  - { lifts: false, stride: 2, half_columns: 15, half_rows: 2, candidates: 16 }
 quench_proposals:
   - { lifts: true, stride: 1, half_columns: 4, half_rows: 2, candidates: 48 }
   - { lifts: true, stride: 1, half_columns: 15, half_rows: 3, candidates: 64 }
@@ -17,7 +16,7 @@ quench_proposals:
 
 # What an empty place is worth, in temperatures: reluctance - reluctance_slope * ln(Dmin). A hot,
 # closely spaced farm would otherwise jam with turbines that make nothing.
-reluctance: 4.3
+reluctance: 4.6
 reluctance_slope: 1.2
 
 # While Nmax binds, each turbine must earn a price, which is steered to leave `slack` places free.

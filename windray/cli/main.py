@@ -15,7 +15,8 @@ settings, as key=value (--show-config lists all):
   time_limit  seconds from start to exit (600)
   seed        integer (0)
   portfolio   all, anneal, tabu, beam or greedy (all)
-  workers     number of Ray actors, or auto (auto)
+  device      auto, cpu or cuda (auto)
+  workers     number of CPU actors, or auto (auto)
   cores       number of cores to use, or auto (auto)
   out         folder for the layout files (.)
   tracking    mlflow or none (mlflow)
@@ -57,6 +58,11 @@ def _dispatch(arguments: argparse.Namespace, started: float) -> int:
             return config.show(arguments.settings)
         return solve.solve(arguments.input, arguments.settings, started)
 
+    if arguments.command == "doctor":
+        from windray.cli import config, doctor
+
+        return doctor.doctor(config.compose_settings(arguments.settings))
+
     from windray.cli import tools
 
     if arguments.command == "verify":
@@ -88,6 +94,9 @@ def _parse(words: list[str]) -> argparse.Namespace:
     generate.add_argument("--seed", type=int, default=0, help="default: 0")
     generate.add_argument("--count", type=int, default=10, help="number of problems; default: 10")
     generate.add_argument("--out", type=Path, metavar="FILE", help="default: standard output")
+
+    doctor = commands.add_parser("doctor", help="check and time this machine's CPU and GPUs")
+    doctor.add_argument("settings", nargs="*", default=[], metavar="key=value", help="as for solve")
 
     arguments, extra = parser.parse_known_args(words)
     # argparse hands back settings that follow an option.

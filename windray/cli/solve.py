@@ -31,23 +31,19 @@ class _Reporter:
     """The only writer of results."""
 
     def __init__(
-        self,
-        problems: Sequence[ContestProblem],
-        out: Path,
-        clock: Clock,
-        terminal: Terminal,
-        tracker: Tracker | None,
+        self, problems: Sequence[ContestProblem], out: Path, clock: Clock, terminal: Terminal
     ) -> None:
         self._problems, self._out, self._clock = problems, out, clock
-        self._terminal, self._tracker = terminal, tracker
+        self._terminal = terminal
+        self.tracker: Tracker | None = None
 
     def __call__(self, event: Event) -> None:
         if isinstance(event, Solution):
             self._report(event)
         elif isinstance(event, Notice):
             self._terminal.say(f"windray: {event.message}")
-        elif self._tracker:
-            self._tracker.note_task(event)
+        elif self.tracker:
+            self.tracker.note_task(event)
 
     def _report(self, solution: Solution) -> None:
         """The file comes first: a printed line promises that its layout is on disk."""
@@ -59,8 +55,8 @@ class _Reporter:
         write_atomically(self._out / name, text)
         line = report_line(self._clock.elapsed(), index, len(solution.layout), solution.power)
         self._terminal.report(solution, line)
-        if self._tracker:
-            self._tracker.note_solution(solution, name, text)
+        if self.tracker:
+            self.tracker.note_solution(solution, name, text)
 
 
 def solve(source: Path, overrides: Sequence[str], started: float) -> int:
@@ -70,14 +66,13 @@ def solve(source: Path, overrides: Sequence[str], started: float) -> int:
     data = read_bytes(source)
     problems = parse_problems(data, source)
     out = _writable_folder(settings.out)
-    tracker = _tracker(settings, clock, out, source, data, len(problems))
-
     terminal = Terminal(clock)
+    reporter = _Reporter(problems, out, clock, terminal)
+    engine = Engine(problems, settings, clock, reporter, stop)
+    tracker = reporter.tracker = _tracker(settings, clock, out, source, data, len(problems))
+
     status = "FAILED"
     try:
-        engine = Engine(
-            problems, settings, clock, _Reporter(problems, out, clock, terminal, tracker), stop
-        )
         engine.answer_all()
         if tracker:
             tracker.start_recorder()

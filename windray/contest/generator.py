@@ -29,7 +29,7 @@ TIERS = {
 
 
 def generate(tier: str, seed: int = 0, count: int = 10) -> list[ContestProblem]:
-    """Problems of the tier `easy`, `standard` or `hard`. Each depends on its seed and place only."""
+    """Problems of the tier `easy`, `standard` or `hard`. Each depends on seed and place only."""
     if tier not in TIERS:
         raise InputError(f"there is no tier {tier!r}; choose from {', '.join(TIERS)}")
     streams = np.random.SeedSequence([seed % 2**64, *tier.encode()]).spawn(count)
@@ -43,7 +43,7 @@ def _problem(tier: _Tier, rng: np.random.Generator) -> ContestProblem:
     square_packing = math.ceil(width / pitch) * math.ceil(height / pitch)
     # Log-uniform, so that the cap decides some problems and the wakes decide others.
     share = 20 ** -rng.random()
-    wind = np.round(np.maximum(_wind(tier, width, height, rng), 0), 3)
+    wind = _wind(tier, width, height, rng).clip(min=0).round(3)
     return ContestProblem(wind, spacing, math.ceil(share * square_packing))
 
 

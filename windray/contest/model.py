@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windray.errors import InputError
-from windray.problem import Grid, Layout, as_layout
+from windray.problem import Grid, Layout, as_layout, packing_bound
 
 ROTOR_RADIUS = 2
 COLUMNS_PER_ROW = 25  # a wake widens by one row in this many columns: k = 0.04
@@ -80,7 +80,7 @@ class ContestProblem:
         x, y = layout.T
         free = self.wind[y, x]
         speed = np.empty(len(layout))
-        for block, near in _blocks(y, ROTOR_RADIUS + self.width // COLUMNS_PER_ROW):
+        for block, near in _blocks(y, self._reach()):
             dx, dy = x[block, None] - x[near], np.abs(y[block, None] - y[near])
             target, source = np.nonzero((dx > 0) & (COLUMNS_PER_ROW * (dy - ROTOR_RADIUS) <= dx))
             radius = ROTOR_RADIUS + dx[target, source] / COLUMNS_PER_ROW
@@ -99,7 +99,9 @@ class ContestProblem:
         clearance_squared = self._clearance_squared()
         for block, near in _blocks(y, math.isqrt(clearance_squared)):
             squared = (x[block, None] - x[near]) ** 2 + (y[block, None] - y[near]) ** 2
-            for i, j in np.argwhere(squared < clearance_squared) + (block.start, near.start):
+            for i, j in np.argwhere(squared < clearance_squared) + np.array(
+                [block.start, near.start]
+            ):
                 if i < j:
                     return (
                         f"the turbines at {x[i]} {y[i]} and {x[j]} {y[j]} are "
@@ -118,10 +120,11 @@ class ContestProblem:
         potential = self._potential()
         useful = potential[potential > 0]
         return Grid(
-            model="jensen",
+            model="Jensen",
             wind=np.ascontiguousarray(self.wind, dtype=np.float32),
             max_count=self._max_count(),
             clearance_squared=self._clearance_squared(),
+            reach=self._reach(),
             unit=float(np.quantile(useful, 0.9)) if len(useful) else RATED_POWER,
         )
 
@@ -138,9 +141,12 @@ class ContestProblem:
         return squared
 
     def _max_count(self) -> int:
-        """Nmax, or less where the grid cannot hold that many: a small square holds only one."""
-        side = math.isqrt((self._clearance_squared() - 1) // 2) + 1
-        return min(self.max_turbines, math.ceil(self.width / side) * math.ceil(self.height / side))
+        return min(
+            self.max_turbines, packing_bound(self.width, self.height, self._clearance_squared())
+        )
+
+    def _reach(self) -> int:
+        return ROTOR_RADIUS + (self.width - 1) // COLUMNS_PER_ROW
 
 
 def _blocks(rows: NDArray[np.integer], reach: int) -> Iterator[tuple[slice, slice]]:

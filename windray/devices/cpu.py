@@ -1,30 +1,34 @@
-"""A farm on the CPU: NumPy arrays, and the compiled kernels that work on them."""
+"""Farms on the CPU: NumPy arrays, and compiled kernels that work on them without the GIL."""
 
 import importlib
 import math
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cache
 from types import ModuleType
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from windray.devices.farm import (
+    PADDING,
+    Bath,
+    Farm,
+    Rows,
+    Sweep,
+    array_sizes,
+    beam_rows,
+    occupied_cells,
+    whole_packs,
+)
 from windray.devices.native.protocol import Floats, Ints, Kernels
 from windray.errors import InputError
 from windray.problem import Grid, Layout, as_layout
+from windray.settings import TabuSettings
 
-
-class Rows(NamedTuple):
-    """Every `step`-th row from `begin` up to but not including `end`."""
-
-    begin: int
-    end: int
-    step: int = 1
-
-    def holds(self, layout: Layout) -> NDArray[np.bool_]:
-        """Which turbines lie between the strip's bounds, on any row."""
-        return (layout[:, 1] >= self.begin) & (layout[:, 1] < self.end)
+_CELLS_PER_SLICE = 100_000
 
 
 @cache
@@ -44,126 +48,104 @@ def _module(level: str) -> ModuleType:
     return importlib.import_module(f"windray.devices.native._{level}")
 
 
-class Farm:
-    """One layout with its loads. For one thread at a time; kernels run without the GIL."""
+@dataclass(frozen=True)
+class Cpu:
+    threads: int = 1
+
+    def farm(self, grid: Grid, rng: np.random.Generator) -> "CpuFarm":
+        return CpuFarm(grid, rng)
+
+
+class CpuFarm(Farm):
+    slice_seconds = 0.002
 
     def __init__(self, grid: Grid, rng: np.random.Generator) -> None:
-        native = _module(simd_level())
-        self.grid = grid
-        self.rng = rng
-        self.rows = Rows(0, grid.height)
-        self._padding: int = native.PADDING
-        self._far_away: float = native.FAR_AWAY
-        self._capacity = 3 * grid.max_count  # a splice is made of two layouts, and morphs into one
-        size = self._capacity + self._padding
-        self._slots = np.zeros((5, size), np.float32)
-        self._lists = np.zeros((2, size + self._padding), np.int32)
-        self._row_start = np.zeros(grid.height + 1, np.int32)
-        self._count = np.zeros(1, np.int32)
-        self._kernels: Kernels = getattr(native, grid.model)(
+        super().__init__(grid, rng)
+        ints, floats = array_sizes(grid.height, self.capacity)
+        self._ints, self._floats = np.zeros(ints, np.int32), np.zeros(floats, np.float32)
+        self._row_start = self._ints[1 : grid.height + 2]
+        self._kernels: Kernels = getattr(_module(simd_level()), grid.model)(
             grid.wind,
             grid.max_count,
             grid.clearance_squared,
-            math.isqrt(grid.clearance_squared - 1),
-            self._slots,
-            self._lists,
-            self._row_start,
-            self._count,
+            grid.clearance,
+            self.capacity,
+            self._ints,
+            self._floats,
         )
-        self.reach = self._kernels.reach(grid.width - 1)
         self.load(as_layout())
 
     @property
     def count(self) -> int:
-        return int(self._count[0])
+        return int(self._ints[0])
 
     def power(self) -> float:
-        """The total by the kernels' binary32 arithmetic."""
         return self._kernels.power()
 
     def layout(self) -> Layout:
-        cells = self._slots[:2, : self._row_start[-1]].T
-        return as_layout(cells[cells[:, 1] < self._far_away])
+        return occupied_cells(*self._floats.reshape(5, -1)[:2, : self._row_start[-1]])
 
     def load(self, layout: Layout) -> None:
-        """Takes a sorted, properly spaced layout. It may exceed the cap until `prune` is called."""
-        assert len(layout) <= 2 * self.grid.max_count
+        assert len(layout) <= self.capacity
         self._kernels.reset(layout)
 
-    def clear(self, strip: Rows) -> None:
-        self._kernels.clear(strip)
-
-    def prune(self, most: int | None = None) -> None:
-        """Drops turbines that add nothing, then the weakest down to `most` or the cap."""
-        self._kernels.prune(self.grid.max_count if most is None else most)
+    def prune(self, most: int) -> None:
+        self._kernels.prune(most)
 
     def morph(self, strip: Rows, target: Layout, price: float = 0.0) -> NDArray[np.float64]:
-        """Gives the strip the target's turbines, and returns the priced power row by row."""
-        values = np.empty(strip.end - strip.begin + 1)
-        self._kernels.morph(strip, target[strip.holds(target)], price, values)
+        values = np.empty(strip.height + 1)
+        self._kernels.morph(strip, strip.select(target), price, values)
         return values
 
-    def fresh_hopes(self, strip: Rows) -> Floats:
-        """The state that `greedy` keeps between calls."""
-        return np.full(len(range(*strip)) + self._padding, np.finfo(np.float32).max, np.float32)
-
-    def greedy(self, strip: Rows, stride: int, looks: int, hopes: Floats) -> bool:
-        """Looks at so many rows for cells to add, and returns whether none are left."""
-        return self._kernels.greedy(strip, stride, looks, hopes, self._seed())
+    def greedy(self, strip: Rows, stride: int) -> Iterator[None]:
+        hopes = self._hopes(strip)
+        looks = math.ceil(_CELLS_PER_SLICE * stride / self.grid.width)
+        while not self._kernels.greedy(strip, stride, looks, hopes, self._seed()):
+            yield
 
     def anneal(
-        self,
-        strip: Rows,
-        steps: int,
-        proposals: Ints,
-        *,
-        temperature: float,
-        exact: bool,
-        price: float,
-        reluctance: float,
-        price_rate: float,
-        slack: float,
+        self, strip: Rows, steps: int, proposals: Ints, bath: Bath, price: float
     ) -> tuple[float, int]:
-        """Returns the new price of a turbine, and the number of moves scored."""
-        return self._kernels.anneal(
-            strip,
-            steps,
-            exact,
-            temperature,
-            reluctance,
-            price_rate,
-            slack,
-            proposals,
-            price,
-            self._seed(),
-        )
+        return self._kernels.anneal(strip, steps, *bath, proposals, price, self._seed())
 
-    def tabu(
-        self,
-        strip: Rows,
-        *,
-        iterations: int,
-        tenure: int,
-        windows: int,
-        half_columns: int,
-        half_rows: int,
-        candidates: int,
-    ) -> tuple[Ints, int, float]:
+    def tabu(self, strip: Rows, tenure: int, settings: TabuSettings) -> tuple[Ints, int, float]:
         """Returns the moves made as (x, y, new x, new y), how many were kept, and their gain."""
-        trail = np.empty((iterations, 4), np.int32)
+        trail = np.empty((settings.iterations, 4), np.int32)
         made, kept, gain = self._kernels.tabu(
-            strip, tenure, windows, half_columns, half_rows, candidates, trail, self._seed()
+            strip,
+            tenure,
+            settings.windows,
+            settings.half_columns,
+            settings.half_rows,
+            settings.candidates,
+            trail,
+            self._seed(),
         )
         return trail[:made], kept, gain
 
-    def beam(self, strip: Rows, *, width: int, stride: int, price: float, toll: float) -> float:
-        """Fills an empty strip, and returns the gain less the price of the new turbines."""
-        most = min(self.grid.max_count - self.count, len(range(*strip)) * self.grid.width)
-        near = np.clip([strip.begin - self.reach, strip.end + self.reach], 0, self.grid.height)
-        first, end = self._row_start[near].tolist()
-        members = math.ceil(width / self._padding) * self._padding
-        table = np.empty((5 + end - first + 3 * most, members), np.float32)
-        return self._kernels.beam(strip, most, stride, price, toll, table, self._seed())
+    def refill(self, strip: Rows, first_stride: int) -> None:
+        with self._undone_if_worse(strip, 0.0):
+            self._kernels.refill(strip, first_stride, self._hopes(strip), self._seed())
 
-    def _seed(self) -> int:
-        return int(self.rng.bit_generator.random_raw())
+    def beam(self, strip: Rows, sweep: Sweep) -> None:
+        grid = self.grid
+        first = self._row_start[max(strip.begin - grid.reach, 0)]
+        end = self._row_start[min(strip.end + grid.reach, grid.height)]
+        most = grid.room(strip.height)
+        table = np.empty((beam_rows(int(end - first), most), whole_packs(sweep.width)), np.float32)
+        with self._undone_if_worse(strip, sweep.price):
+            self._kernels.beam(
+                strip, most, sweep.stride, sweep.price, sweep.toll, table, self._seed()
+            )
+
+    def _hopes(self, strip: Rows) -> Floats:
+        return np.full(strip.height + PADDING, np.finfo(np.float32).max, np.float32)
+
+    @contextmanager
+    def _undone_if_worse(self, strip: Rows, price: float) -> Iterator[None]:
+        first, end = self._row_start[list(strip)]
+        before = occupied_cells(*self._floats.reshape(5, -1)[:2, first:end])
+        record = self.power() - price * self.count
+        yield
+        if self.power() - price * self.count < record:
+            self.morph(strip, before)

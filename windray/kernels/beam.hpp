@@ -1,4 +1,5 @@
-// Beam search that refills an empty strip from west to east, with the rest of the farm held still.
+// Beam search that clears a strip and refills it from west to east, with the rest of the farm held
+// still.
 //
 // A new turbine's power is final, since everything upwind of it is placed. Each free cell is tried
 // as the next turbine of every member of the beam at once, one lane for each member. The best of
@@ -13,7 +14,7 @@ namespace windray {
 struct BeamSettings {
   Rows strip;
   int width;    // members; a multiple of kPadding
-  int most;     // turbines that a member may hold
+  int most;     // turbines that the table holds for each member
   int stride;   // columns from one tried to the next, on average
   float price;  // what each turbine must earn
   float toll;   // the guessed harm of a turbine at the west edge to those not yet placed
@@ -31,15 +32,17 @@ class Beam {
     end_ = farm.first_slot(settings.strip.end + rows);
   }
 
-  // Adds the best member's turbines to the farm, and returns their gain less their price.
+  // Gives the strip the best member's turbines, and returns their gain less their price.
   WR_FN float run(Random& random) {
-    start();
     const Rows strip = settings_.strip;
+    farm_.clear(strip);
+    most_ = lesser(settings_.most, farm_.grid.max_count - *farm_.count);
+    start();
     const int last = farm_.grid.width - 1;
     for (int x = 0;; x = lesser(last, x + 1 + random.below(2 * settings_.stride - 1))) {
       for (int first = 0; first < strip.count(); first += kWindowRows) {
         const int rows = lesser(kWindowRows, strip.count() - first);
-        const Window column{x, 1, 1, strip.begin + first * strip.step, strip.step, rows};
+        const Window column{x, 1, 1, strip.begin + first, rows};
         free_.find(farm_, column, -1);
         for (int i = 0; i < free_.count(); ++i) extend(free_.nth(column, i));
       }
@@ -65,30 +68,18 @@ class Beam {
     });
   }
 
-  // Finds the terms between a cell and the rest of the farm, which are the same for all members.
-  // Leaves the waked slots in the farm's first list and their terms in its scratch.
-  WR_FN float meet_neighbours(Cell at, int& waked) {
-    const Real own_wind = team::splat(farm_.grid.wind_at(at));
-    Real own_load = team::splat(0.0f);
-    waked = 0;
-    team::sync();
-    for (int i = first_; i < end_; i += team::kWidth) {
-      const typename Farm<Model>::Pairs pairs = farm_.pair_with(at, own_wind, i);
-      own_load += pairs.received;
-      team::store(farm_.scratch + i, pairs.given);
-      waked = team::append(farm_.first_list, waked, pairs.given > 0.0f, i);
-    }
-    team::sync();
-    return team::sum(own_load) + kNoLoad;
-  }
-
   WR_FN void extend(Cell at) {
-    int waked;
-    const float outside_load = meet_neighbours(at, waked);
+    // Terms between the cell and the rest of the farm are the same for all members.
+    int waked = 0;
+    const float outside_load = farm_.meet(at, [&](int i, Real given) {
+      team::store(farm_.scratch + i, given);
+      waked = team::append(farm_.first_list, waked, given > 0.0f, i);
+    });
+    team::sync();
     const Real wind = team::splat(farm_.grid.wind_at(at));
     for (int m = 0; m < settings_.width; m += team::kWidth) {
       Real load = team::splat(outside_load);
-      Mask barred = team::load(row(kCount) + m) >= float(settings_.most);
+      Mask barred = team::load(row(kCount) + m) >= float(most_);
       for (int i = 0; i < longest_; ++i) {
         const Real dx = float(at.x) - team::load(own(i, 0) + m);
         const Real dy = team::abs(float(at.y) - team::load(own(i, 1) + m));
@@ -147,7 +138,7 @@ class Beam {
   FreeCells& free_;
   const BeamSettings settings_;
   float* table_;
-  int first_, end_;
+  int first_, end_, most_ = 0;
   int longest_ = 0, oldest_ = 1;
 };
 

@@ -4,53 +4,31 @@
 // removed turbine leaves a hole, which the next new one pulls over to its own row.
 #pragma once
 
-#include "team.hpp"
+#include "site.hpp"
 
 namespace windray {
-
-struct Cell {
-  int x, y;
-};
-
-// Every `step`-th row from `begin` up to but not including `end`.
-struct Rows {
-  int begin, end, step;
-
-  WR_FN int count() const { return (end - begin + step - 1) / step; }
-};
-
-struct Grid {
-  const float* wind;  // height x width
-  int width, height;
-  int max_count;
-  int clearance_squared;  // the least squared distance between two turbines, at least 1
-  int clearance;          // the most rows or columns by which two turbines can clash
-
-  WR_FN float wind_at(Cell cell) const { return wind[cell.y * width + cell.x]; }
-
-  template <class Length>
-  WR_FN auto clashes(Length dx, Length dy) const {
-    return dx * dx + dy * dy < float(clearance_squared);
-  }
-};
 
 // Added to the row of a hole: out of reach of every wake, and still exact in binary32.
 constexpr float kFarAway = 0x1p22f;
 // Loads never fall below this, so that their reciprocal square root is finite.
 constexpr float kNoLoad = 1e-20f;
-// Arrays extend this far past their last entry, so that the widest team can read whole packs.
-constexpr int kPadding = 32;
 
-// A view of arrays that the caller owns. `reset` must be called before first use.
+// A view of a site's arrays, which `reset` must fill before first use.
 template <class Model>
 struct Farm {
   Grid grid;
-  int capacity;  // above max_count, since two layouts overlap while they are being spliced
-  float *x, *y, *wind, *load;     // capacity + kPadding slots
-  float* scratch;                 // as many
-  int *first_list, *second_list;  // scratch for capacity + 2 * kPadding slot numbers each
-  int* row_start;                 // height + 1 entries; unused slots count as row `height`
+  int capacity;
+  float *x, *y, *wind, *load, *scratch;  // one entry for each slot
   int* count;
+  int* row_start;                 // height + 1 entries; unused slots count as row `height`
+  int *first_list, *second_list;  // scratch for slot numbers
+
+  explicit WR_FN Farm(const Site& site) : grid(site.grid), capacity(site.capacity) {
+    const int slots = capacity + kPadding;
+    x = site.floats, y = x + slots, wind = y + slots, load = wind + slots, scratch = load + slots;
+    count = site.ints, row_start = count + 1;
+    first_list = row_start + grid.height + 1, second_list = first_list + slots + kPadding;
+  }
 
   WR_FN bool occupied(int slot) const { return y[slot] < kFarAway; }
   WR_FN bool full() const { return *count >= grid.max_count; }
@@ -62,18 +40,45 @@ struct Farm {
     return Model::reach(greater(east, grid.width - 1 - west));
   }
 
+  // The rows beyond a strip that a change in it can touch.
+  WR_FN int halo() const { return greater(reach(0, 0), grid.clearance); }
+
   // Starts afresh from cells that are sorted by row.
   WR_FN void reset(const Cell* cells, int size) {
-    team::for_each(capacity + kPadding,
-                   [&](int slot) { vacate(slot, slot < size ? cells[slot].y : grid.height); });
-    team::once([&] {
-      for (int row = 0, slot = 0; row <= grid.height; ++row) {
-        while (slot < size && cells[slot].y < row) ++slot;
+    arrange(size, [&](int i) { return cells[i]; });
+    for (int slot = 0; slot < size; ++slot) measure(slot);
+  }
+
+  // Puts `cell_of(i)`, which must be sorted by row, into slot `i`. The loads are left to be set.
+  template <class CellOf>
+  WR_FN void arrange(int size, CellOf cell_of) {
+    team::for_each(capacity + kPadding, [&](int slot) {
+      vacate(slot, grid.height);
+      if (slot > size) return;
+      const int last_row = slot < size ? cell_of(slot).y : grid.height;
+      for (int row = slot ? cell_of(slot - 1).y + 1 : 0; row <= last_row; ++row)
         row_start[row] = slot;
-      }
-      *count = 0;
+      if (slot < size) occupy(slot, cell_of(slot), kNoLoad);
     });
-    for (int slot = 0; slot < size; ++slot) add(cells[slot], slot);
+    team::once([&] { *count = size; });
+  }
+
+  // Sums a turbine's load from nothing. Teams may do this for different slots at the same time.
+  WR_FN void measure(int slot) {
+    const float summed = meet(cell(slot), [](int, Real) {});
+    team::once([&] { load[slot] = summed; });
+  }
+
+  // Lists the occupied slots of a strip in order, and returns their number.
+  WR_FN int list(Rows strip, int* slots) const {
+    const int end = first_slot(strip.end);
+    int found = 0;
+    team::sync();
+    for (int i = first_slot(strip.begin); i < end; i += team::kWidth)
+      found =
+          team::append(slots, found, (team::load(y + i) < kFarAway) & (team::lanes() + i < end), i);
+    team::sync();
+    return found;
   }
 
   // The slot of the turbine on a cell, which must hold one.
@@ -87,20 +92,10 @@ struct Farm {
   WR_FN void add(Cell at) { add(at, nearest_hole(row_start[at.y])); }
 
   WR_FN void add(Cell at, int hole) {
-    const Real own_wind = team::splat(grid.wind_at(at));
-    const int rows = reach(at.x, at.x), end = first_slot(at.y + rows + 1);
-    Real own_load = team::splat(0.0f);
-    team::sync();
-    for (int i = first_slot(at.y - rows); i < end; i += team::kWidth) {
-      const Pairs pairs = pair_with(at, own_wind, i);
-      team::store(load + i, team::load(load + i) + pairs.given);
-      own_load += pairs.received;
-    }
-    const float summed = team::sum(own_load) + kNoLoad;
+    const float summed =
+        meet(at, [&](int i, Real given) { team::store(load + i, team::load(load + i) + given); });
     team::once([&] {
-      const int slot = pull_hole(hole, at.y);
-      x[slot] = float(at.x), y[slot] = float(at.y);
-      wind[slot] = grid.wind_at(at), load[slot] = summed;
+      occupy(pull_hole(hole, at.y), at, summed);
       ++*count;
     });
   }
@@ -114,7 +109,6 @@ struct Farm {
     });
   }
 
-  // Removes every turbine from `begin` up to `end`, whatever the strip's step.
   WR_FN void clear(Rows strip) {
     for (int slot = first_slot(strip.begin); slot < first_slot(strip.end); ++slot)
       if (occupied(slot)) remove(slot);
@@ -126,6 +120,9 @@ struct Farm {
       total += team::sum(power(team::load(wind + i), team::load(load + i)));
     return total;
   }
+
+  // The power, less `price` for each turbine.
+  WR_FN double value(float price) const { return total_power() - double(price) * *count; }
 
   // The power that the farm would lose without this turbine.
   WR_FN float worth(int slot) const {
@@ -142,19 +139,24 @@ struct Farm {
     return Model::template power<Exact>(own_wind, own_load);
   }
 
-  // The terms that a turbine on a cell would give to, and receive from, the pack at slot `first`.
-  struct Pairs {
-    Real given, received;
-  };
-
-  WR_FN Pairs pair_with(Cell at, Real own_wind, int first) const {
-    const Real dx = team::load(x + first) - float(at.x), other = team::load(wind + first);
-    const Mask downwind = dx > 0.0f;
-    const Mask paired =
-        Model::covers(team::abs(dx), team::abs(team::load(y + first) - float(at.y)));
-    const Real term = stored_term(paired, team::abs(dx), downwind ? own_wind : other,
-                                  downwind ? other : own_wind);
-    return {team::keep(downwind, term), team::keep(dx < 0.0f, term)};
+  // Returns the load that a turbine on a cell would bear, and calls `visit(first slot, terms)` with
+  // what it would add to each pack within its reach.
+  template <class Visit>
+  WR_FN float meet(Cell at, Visit visit) const {
+    const Real own_wind = team::splat(grid.wind_at(at));
+    const int rows = reach(at.x, at.x), end = first_slot(at.y + rows + 1);
+    Real own_load = team::splat(0.0f);
+    team::sync();
+    for (int i = first_slot(at.y - rows); i < end; i += team::kWidth) {
+      const Real dx = team::load(x + i) - float(at.x), other = team::load(wind + i);
+      const Mask downwind = dx > 0.0f;
+      const Mask paired = Model::covers(team::abs(dx), team::abs(team::load(y + i) - float(at.y)));
+      const Real term = stored_term(paired, team::abs(dx), downwind ? own_wind : other,
+                                    downwind ? other : own_wind);
+      visit(i, team::keep(downwind, term));
+      own_load += team::keep(dx < 0.0f, term);
+    }
+    return team::sum(own_load) + kNoLoad;
   }
 
  private:
@@ -177,6 +179,11 @@ struct Farm {
       const Real term = stored_term(waked, dx, own_wind, team::load(wind + i));
       visit(i, team::max(team::load(load + i) - term, team::splat(kNoLoad)));
     }
+  }
+
+  WR_FN void occupy(int slot, Cell at, float summed) {
+    x[slot] = float(at.x), y[slot] = float(at.y), wind[slot] = grid.wind_at(at),
+    load[slot] = summed;
   }
 
   WR_FN void vacate(int slot, int row) {

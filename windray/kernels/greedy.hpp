@@ -26,7 +26,7 @@ WR_FN Place best_in_row(const Grid& grid, Scorer<Model>& scorer, int row, int st
   for (int west = random.below(lesser(stride, grid.width)); west < grid.width;
        west += stride * kWindowColumns) {
     const int columns = lesser(kWindowColumns, (grid.width - 1 - west) / stride + 1);
-    if (scorer.open({west, stride, columns, row, 1, 1}) == 0) continue;
+    if (scorer.open({west, stride, columns, row, 1}) == 0) continue;
     scorer.sample(kWindowColumns, random);
     scorer.template score<Exact>();
     const int i = scorer.best();
@@ -36,8 +36,8 @@ WR_FN Place best_in_row(const Grid& grid, Scorer<Model>& scorer, int row, int st
 }
 
 // Gains mostly fall as the farm fills, so a row is looked at again only while the gain remembered
-// for it is the highest. `hopes` holds those, one for each row of the strip, and starts out huge.
-// Returns whether nothing is left to add.
+// for it is the highest. `hopes` holds those, one for each row of the strip, and starts out at
+// -kLowest. Returns whether nothing is left to add.
 template <class Model>
 WR_FN bool add_greedily(Farm<Model>& farm, Scorer<Model>& scorer, const GreedySettings& settings,
                         float* hopes, Random& random) {
@@ -45,13 +45,24 @@ WR_FN bool add_greedily(Farm<Model>& farm, Scorer<Model>& scorer, const GreedySe
   for (int look = 0; look < settings.most_looks; ++look) {
     const int i = index_of_largest(hopes, strip.count());
     if (farm.full() || hopes[i] <= kNoGain) return true;
-    const Place place =
-        best_in_row(farm.grid, scorer, strip.begin + i * strip.step, settings.stride, random);
+    const Place place = best_in_row(farm.grid, scorer, strip.begin + i, settings.stride, random);
     team::once([&] { hopes[i] = place.gain; });
     if (place.gain > kNoGain && hopes[index_of_largest(hopes, strip.count())] <= place.gain)
       farm.add(place.cell);
   }
   return false;
+}
+
+// Clears a strip and fills it again: first coarsely, which makes one refill differ from the next.
+template <class Model>
+WR_FN void refill_greedily(Farm<Model>& farm, Scorer<Model>& scorer, Rows strip, int first_stride,
+                           float* hopes, Random& random) {
+  constexpr int kAllLooks = 1 << 30;
+  farm.clear(strip);
+  for (int stride = first_stride; stride > 0; stride = stride > 1 ? 1 : 0) {
+    team::for_each(strip.count(), [&](int i) { hopes[i] = -kLowest; });
+    add_greedily(farm, scorer, {strip, stride, kAllLooks}, hopes, random);
+  }
 }
 
 // Drops every turbine that adds nothing, then the weakest until at most `most` are left.

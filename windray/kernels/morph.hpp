@@ -13,10 +13,10 @@ WR_FN void morph(Farm<Model>& farm, Rows strip, const Cell* cells, int size, flo
                  double* values) {
   const int clearance = farm.grid.clearance;
   for (int row = strip.begin, next = 0;; ++row) {
-    const double value = farm.total_power() - double(price) * *farm.count;
+    const double value = farm.value(price);
     team::once([&] { values[row - strip.begin] = value; });
     if (row == strip.end) break;
-    farm.clear({row, row + 1, 1});
+    farm.clear({row, row + 1});
     for (; next < size && cells[next].y == row; ++next) {
       const Cell at = cells[next];
       const int end = farm.first_slot(row + clearance + 1);

@@ -11,10 +11,10 @@ constexpr int kWindowRows = 8;
 
 struct Window {
   int west, stride, columns;  // the cells lie in every `stride`-th column from `west`
-  int south, row_step, rows;
+  int south, rows;
 
   WR_FN int east() const { return west + (columns - 1) * stride; }
-  WR_FN int north() const { return south + (rows - 1) * row_step; }
+  WR_FN int north() const { return south + rows - 1; }
 };
 
 // A window around `centre`, cut to the grid and to the rows of the strip.
@@ -22,15 +22,14 @@ WR_FN Window window_around(Cell centre, int stride, int half_columns, int half_r
                            const Grid& grid, Rows strip) {
   const int left = lesser(half_columns, centre.x / stride);
   const int right = lesser(half_columns, (grid.width - 1 - centre.x) / stride);
-  const int row = (centre.y - strip.begin) / strip.step;
-  const int south = greater(row - half_rows, 0), north = lesser(row + half_rows, strip.count() - 1);
-  return {centre.x - left * stride,         stride,     left + right + 1,
-          strip.begin + south * strip.step, strip.step, north - south + 1};
+  const int south = greater(centre.y - half_rows, strip.begin);
+  const int north = lesser(centre.y + half_rows, strip.end - 1);
+  return {centre.x - left * stride, stride, left + right + 1, south, north - south + 1};
 }
 
 WR_FN Cell random_cell(const Grid& grid, Rows strip, Random& random) {
   const int x = random.below(grid.width);
-  return {x, strip.begin + random.below(strip.end - strip.begin)};
+  return {x, strip.begin + random.below(strip.count())};
 }
 
 // How far each value lies outside [low, high].
@@ -63,7 +62,7 @@ struct FreeCells {
     team::sync();
     for (int first = 0; first < kWindowRows; first += team::kWidth) {
       const Int row = team::lanes() + first;
-      const Real y = team::to_real(row * window.row_step + window.south);
+      const Real y = team::to_real(row + window.south);
       Bits free = team::low_bits(row < window.rows ? Int{} + window.columns : Int{});
       for (int i = 0; i < found; ++i)
         free &= ~blocked(farm.grid, window, farm.x[nearby[i]], farm.y[nearby[i]] - y);
@@ -80,7 +79,7 @@ struct FreeCells {
     int row = 0;
     for (int next = 1; next < kWindowRows; ++next) row += before_row[next] <= rank;
     const int column = team::nth_bit(row_bits[row], rank - before_row[row]);
-    return {window.west + column * window.stride, window.south + row * window.row_step};
+    return {window.west + column * window.stride, window.south + row};
   }
 
  private:

@@ -1,1 +1,1 @@
-"""Runs the algorithms side by side. Only `host` imports Ray, and only in a process of its own."""
+"""Runs the algorithms side by side. Only `host` and `actor` import Ray, in child processes."""

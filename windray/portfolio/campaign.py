@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from windray.portfolio.pool import Member, Pool
-from windray.settings import ScheduleSettings
+from windray.settings import Round, ScheduleSettings
 
 _NARROWEST = 0.7  # rounds shrink to no less than this share of their anneals
 
@@ -21,16 +21,16 @@ class Order:
 
 @dataclass
 class _Round:
-    heat: float
-    anneals: int
-    task_seconds: float
-    seconds_left: float
+    settings: Round
+    left: float = 1.0  # the part that has not been handed out
+    seconds: float = 0.0  # of all its anneals
+    anneals: int = 1
     running: int = 0
     handed_out: int = 0
     parents: list[Member] | None = None  # fixed when the round begins
 
     def has_work(self) -> bool:
-        return self.seconds_left > self.task_seconds / 2
+        return self.left * self.anneals > 0.5
 
 
 @dataclass
@@ -47,52 +47,62 @@ class Campaign:
         self.closed = False
         self._settings = settings
         self._records = {name: _Record(value) for name, value in trust.items()}
-        self._rounds: list[_Round] = []
+        self._rounds = [_Round(stage) for stage in settings.rounds if "anneal" in trust]
         self._round = 0  # the index of the current one
 
     def weight(self) -> float:
         return len(self.pool.members[0].layout) + self._settings.base_weight
 
     def plan(self, thread_seconds: float, wall_seconds: float) -> None:
-        """Spreads this much work over the rounds, each of which must also fit its wall time."""
+        """Spreads the work that is left over the rounds. Call again when the workers change."""
         settings = self._settings
+        done = sum(stage.settings.share * (1 - stage.left) for stage in self._rounds)
+        # As if the whole run had gone at the pace of the rest.
+        thread_seconds, wall_seconds = (
+            each / max(1 - done, 0.01) for each in (thread_seconds, wall_seconds)
+        )
         longest = settings.refine_share * min(thread_seconds, wall_seconds)
         most_trust = max(record.trust for record in self._records.values())
         for record in self._records.values():
             # Less trusted algorithms get shorter turns, not rarer ones.
-            record.task_seconds = max(longest * record.trust / most_trust, settings.min_task_seconds)
+            record.task_seconds = max(
+                longest * record.trust / most_trust, settings.min_task_seconds
+            )
         plenty = thread_seconds / self.weight() / settings.seconds_per_turbine
-        widening = max(math.sqrt(plenty), _NARROWEST, thread_seconds / wall_seconds)
-        for stage in settings.rounds if "anneal" in self._records else ():
-            seconds = stage.share * thread_seconds
-            anneals = max(round(stage.anneals * widening), math.ceil(thread_seconds / wall_seconds))
-            anneals = max(1, min(anneals, int(seconds / settings.min_task_seconds)))
-            self._rounds.append(_Round(stage.heat, anneals, seconds / anneals, seconds))
-            self.pool.size = max(self.pool.size, anneals)
+        threads = thread_seconds / wall_seconds
+        widening = max(math.sqrt(plenty), _NARROWEST, threads)
+        for stage in self._rounds:
+            stage.seconds = stage.settings.share * thread_seconds
+            # At least one for each thread, or the round would outlast its share of the wall time.
+            anneals = max(round(stage.settings.anneals * widening), math.ceil(threads))
+            stage.anneals = max(1, min(anneals, int(stage.seconds / settings.min_task_seconds)))
+            self.pool.size = max(self.pool.size, stage.anneals)
+        self._advance()
 
     def urgency(self) -> tuple[int, float] | None:
         """Orders the problems that have an anneal ready: earliest round, then longest anneal."""
-        if self._round < len(self._rounds) and self._rounds[self._round].has_work():
-            return self._round, -self._rounds[self._round].task_seconds
+        if self._round < len(self._rounds) and (stage := self._rounds[self._round]).has_work():
+            return self._round, -stage.seconds / stage.anneals
         return None
 
     def order_anneal(self, longest: float) -> Order:
         stage = self._rounds[self._round]
         if stage.parents is None:
-            # A round cannot use more than the best few, but takes a member twice if it must.
             wanted = self._settings.parents * stage.anneals if self._round else 0
             stage.parents = self.pool.members[:wanted]
         starts = _deal(stage.parents, stage.handed_out, stage.anneals, self._settings.parents)
-        seconds = min(stage.task_seconds, longest)
-        stage.seconds_left -= seconds
+        seconds = min(stage.seconds / stage.anneals, longest)
+        stage.left -= seconds / stage.seconds
         stage.handed_out += 1
         stage.running += 1
-        return Order("anneal", seconds, starts, stage.heat)
+        return Order("anneal", seconds, starts, stage.settings.heat)
 
     def promise(self, algorithm: str) -> float:
         """Rises with this algorithm's recent gains here, and falls with the time it has had."""
         record = self._records[algorithm]
-        return (record.credit + record.trust) * self.weight() / (record.seconds + record.task_seconds)
+        return (
+            (record.credit + record.trust) * self.weight() / (record.seconds + record.task_seconds)
+        )
 
     def order_refinement(self, algorithm: str, longest: float) -> Order:
         record = self._records[algorithm]
@@ -108,13 +118,19 @@ class Campaign:
     def settle(self, order: Order, relative_gain: float) -> None:
         """Notes the end of an order, after its layout has been offered to the pool."""
         if order.heat is not None:
-            stage = self._rounds[self._round]
-            stage.running -= 1
-            self._round += not stage.running and not stage.has_work()
+            self._rounds[self._round].running -= 1
+            self._advance()
         elif record := self._records.get(order.algorithm):
             # Gains over a layout that the rounds will replace say nothing of later returns.
             lasting = relative_gain if self._round == len(self._rounds) else 0.0
             record.credit = self._settings.gain_memory * record.credit + lasting
+
+    def _advance(self) -> None:
+        """A round is over when its last anneal is back."""
+        for stage in self._rounds[self._round :]:
+            if stage.running or stage.has_work():
+                return
+            self._round += 1
 
 
 def _deal(members: list[Member], hand: int, hands: int, size: int) -> tuple[Member, ...]:

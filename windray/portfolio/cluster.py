@@ -1,7 +1,7 @@
 """The main process's handle on the Ray actors, which live under a host process (see host.py).
 
-The link carries, in order: a `Roster` out, READY back, the `Coordinator` out, lists of events back,
-and DONE back.
+The link carries, in order: a `Roster` out, READY back, the `Coordinator` out and DONE back.
+Lists of events come back at any time.
 """
 
 import contextlib
@@ -21,7 +21,7 @@ from windray.offline import last_line, start_module
 from windray.portfolio.coordinator import Coordinator
 from windray.portfolio.events import Event, Notice
 from windray.problem import Grid
-from windray.settings import AlgorithmSettings
+from windray.settings import Settings
 
 READY, DONE = "ready", "done"
 
@@ -31,9 +31,8 @@ _LONGEST_TEMPORARY_PATH = 20
 
 @dataclass(frozen=True)
 class Roster:
-    threads: tuple[int, ...]  # of each worker
     grids: Sequence[Grid]
-    settings: AlgorithmSettings
+    settings: Settings
 
 
 class Cluster:
@@ -94,11 +93,12 @@ class Cluster:
     def _talk(self, roster: Roster) -> None:
         try:
             self._link.send(roster)
-            self._link.recv()
-            self.ready.set()
-            self._link.send(self._coordinator.get())
             while (message := self._link.recv()) != DONE:
-                self._events.put(message)
+                if message == READY:
+                    self.ready.set()
+                    self._link.send(self._coordinator.get())
+                else:
+                    self._events.put(message)
         except (EOFError, OSError):
             if not self._closing:
                 reason = last_line(self._folder / "host.log")

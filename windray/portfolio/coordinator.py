@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from windray.clock import Clock
 from windray.portfolio.campaign import Order
-from windray.portfolio.crew import Crew
 from windray.portfolio.events import Event, Notice, Solution, TaskDone
 from windray.portfolio.pool import Member
 from windray.portfolio.scheduler import Scheduler
@@ -36,17 +35,15 @@ class _Assignment:
 
 
 class Coordinator:
-    def __init__(
-        self, problems: Sequence[Problem], settings: Settings, crew: Crew, clock: Clock
-    ) -> None:
+    def __init__(self, problems: Sequence[Problem], settings: Settings, clock: Clock) -> None:
         """`clock` ends when the search must."""
         self.longest_task = math.inf
         self._problems = problems
         self._bounds = [problem.upper_bound() * (1 - _BOUND_ROUNDING) for problem in problems]
         self._settings = settings
-        self._threads = sum(crew.threads)
+
         self._clock = clock
-        self._scheduler = Scheduler(len(problems), settings, side_by_side=crew.side_by_side)
+        self._scheduler = Scheduler(len(problems), settings)
         self._assignments: dict[Seat, _Assignment] = {}
         self._tasks_issued = 0
 
@@ -55,9 +52,16 @@ class Coordinator:
         seconds = self._settings.schedule.first_answer_seconds
         return self._assign(seat, problem, Order("greedy", min(seconds, self._clock.left())))
 
-    def plan(self) -> None:
-        """Call once, when every problem has had its first task."""
-        self._scheduler.plan(self._threads, max(self._clock.left(), 1e-3))
+    def plan(self, crew: Sequence[int]) -> None:
+        """Takes each worker's threads: after the first tasks, and whenever workers come or go."""
+        if crew:
+            self._scheduler.plan(crew, max(self._clock.left(), 1e-3))
+
+    def dismiss(self, worker: str) -> None:
+        """Gives up the tasks of a worker that has failed."""
+        for seat in [seat for seat in self._assignments if seat.worker == worker]:
+            assignment = self._assignments.pop(seat)
+            self._scheduler.campaigns[assignment.problem].settle(assignment.order, 0.0)
 
     def finished(self) -> bool:
         """Whether no further task is worth starting."""

@@ -14,11 +14,23 @@ class Desk:
         self._changed = threading.Condition()
         self._coordinator: Coordinator | None = None
         self._outbox: list[Event] = []
+        self._crew: dict[str, int] = {}
         self._closing = False
 
     def open(self, coordinator: Coordinator) -> None:
         with self._changed:
             self._coordinator = coordinator
+
+    def join(self, worker: str, threads: int) -> None:
+        with self._changed:
+            self._crew[worker] = threads
+            self._open_coordinator().plan(list(self._crew.values()))
+
+    def leave(self, worker: str) -> None:
+        with self._changed:
+            self._crew.pop(worker, None)
+            self._open_coordinator().dismiss(worker)
+            self._open_coordinator().plan(list(self._crew.values()))
 
     def close(self) -> None:
         """Takes the outcomes of running tasks, but gives out no more."""
@@ -28,11 +40,11 @@ class Desk:
     def exchange(self, seat: Seat, outcome: Outcome | None) -> Task | None:
         """Takes the outcome of the seat's last task and returns its next one, if there is any."""
         with self._changed:
-            assert self._coordinator is not None
+            coordinator = self._open_coordinator()
             if outcome is not None:
-                self._outbox += self._coordinator.submit(seat, outcome)
+                self._outbox += coordinator.submit(seat, outcome)
                 self._changed.notify_all()
-            return None if self._closing else self._coordinator.next_task(seat)
+            return None if self._closing else coordinator.next_task(seat)
 
     def collect(self, timeout: float) -> list[Event]:
         """The events since the last call, waiting up to `timeout` seconds for the first."""
@@ -40,3 +52,7 @@ class Desk:
             self._changed.wait_for(lambda: self._outbox, timeout)
             events, self._outbox = self._outbox, []
             return events
+
+    def _open_coordinator(self) -> Coordinator:
+        assert self._coordinator is not None
+        return self._coordinator

@@ -11,11 +11,14 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 from windray.clock import Clock
+from windray.devices.cpu import Cpu
+from windray.devices.cuda.runtime import NoGpuError, count_gpus
+from windray.errors import InputError
 from windray.portfolio.cluster import Cluster, Roster
 from windray.portfolio.coordinator import Coordinator, Seat
-from windray.portfolio.crew import Crew
+from windray.portfolio.crew import cpu_crew
 from windray.portfolio.desk import Desk
-from windray.portfolio.events import Event, Solution
+from windray.portfolio.events import Event, Notice, Solution
 from windray.portfolio.worker import Worker
 from windray.problem import Problem
 from windray.settings import Settings
@@ -36,17 +39,17 @@ class Engine:
         emit: Callable[[Event], None],
         stop: threading.Event,
     ) -> None:
+        if settings.device.kind == "cuda":
+            _require_gpu()
         self.best: dict[int, Solution] = {}
         self._settings = settings
         self._emit = emit
         self._stop = stop
         self._grids = [problem.grid() for problem in problems]
-        self._crew = Crew.for_settings(settings)
+        self._crew = cpu_crew(settings)
         shutdown = settings.schedule.shutdown_seconds
         self._clock = clock.ending_earlier((1 - _GRACE_SHARE) * shutdown)
-        self._coordinator = Coordinator(
-            problems, settings, self._crew, clock.ending_earlier(shutdown)
-        )
+        self._coordinator = Coordinator(problems, settings, clock.ending_earlier(shutdown))
 
     def answer_all(self) -> None:
         """Gives every problem a first answer, before anything else competes for the cores."""
@@ -59,9 +62,11 @@ class Engine:
 
     def improve(self) -> None:
         """Searches until the deadline, a stop, or proof that nothing better exists."""
-        self._coordinator.plan()
-        if self._wants_more() and self._clock.left() >= self._settings.cluster.min_seconds:
-            roster = Roster(self._crew.threads, self._grids, self._settings.algorithm)
+        too_short = self._clock.left() < self._settings.cluster.min_seconds
+        if too_short and self._settings.device.kind == "cuda":
+            self._emit(Notice("there is no time to start GPU actors, so this run stays on the CPU"))
+        if self._wants_more() and not too_short:
+            roster = Roster(self._grids, self._settings)
             with closing(Cluster(roster)) as cluster:
                 self._search_on(cluster)
             self._publish(cluster.collect(0))
@@ -74,13 +79,14 @@ class Engine:
         self._coordinator.longest_task = self._settings.schedule.handover_seconds
         self._search_here(until=lambda: cluster.ready.is_set() or cluster.ended.is_set())
         self._coordinator.longest_task = math.inf
-        if self._wants_more():
+        if self._wants_more() and cluster.ready.is_set():
             cluster.hand_over(self._coordinator)
             while not (cluster.ended.is_set() or self._must_end()):
                 self._publish(cluster.collect(_POLL_SECONDS))
 
     def _search_here(self, until: Callable[[], bool]) -> None:
         desk, worker = Desk(), self._local_worker()
+        self._coordinator.plan(self._crew)
         desk.open(self._coordinator)
         with ThreadPoolExecutor(1) as background:
             serving = background.submit(worker.serve, desk.exchange)
@@ -96,7 +102,7 @@ class Engine:
         serving.result()
 
     def _local_worker(self) -> Worker:
-        return Worker(_LOCAL, sum(self._crew.threads), self._grids, self._settings.algorithm)
+        return Worker(_LOCAL, Cpu(sum(self._crew)), self._grids, self._settings.algorithm)
 
     def _must_end(self) -> bool:
         solved = all(solution.optimal for solution in self.best.values())
@@ -110,3 +116,10 @@ class Engine:
             if isinstance(event, Solution):
                 self.best[event.problem] = event
             self._emit(event)
+
+
+def _require_gpu() -> None:
+    try:
+        count_gpus()
+    except NoGpuError as error:
+        raise InputError(f"device=cuda needs a GPU, but {error}") from None

@@ -1,24 +1,26 @@
 """Divides the time among problems and algorithms."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from windray.portfolio.campaign import Campaign, Order
 from windray.settings import Settings
 
 
 class Scheduler:
-    def __init__(self, problems: int, settings: Settings, *, side_by_side: bool) -> None:
-        """With `side_by_side`, every algorithm has a thread at all times; else they take turns."""
+    def __init__(self, problems: int, settings: Settings) -> None:
         self._algorithms = list(settings.portfolio.trust)
-        self._side_by_side = side_by_side
+        self._side_by_side = False
         self.campaigns = [
             Campaign(settings.portfolio.trust, settings.schedule) for _ in range(problems)
         ]
 
-    def plan(self, threads: int, seconds: float) -> None:
-        """Shares out the time, once every problem has its first answer."""
+    def plan(self, crew: Sequence[int], seconds: float) -> None:
+        """Shares out the time left, given each worker's threads. Every problem needs an answer."""
+        # With workers enough, every algorithm has a thread at all times; else they take turns.
+        self._side_by_side = len(crew) >= len(self._algorithms)
+        threads = sum(crew)
         if self._side_by_side:
-            threads = max(1, threads - len(self._algorithms) + 1)
+            threads -= len(self._algorithms) - 1
         campaigns = self._open().values()
         total = sum(campaign.weight() for campaign in campaigns)
         for campaign in campaigns:

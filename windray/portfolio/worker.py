@@ -1,10 +1,11 @@
-"""A share of the cores that runs tasks. The same class serves in-process and as a Ray actor."""
+"""A share of the cores, or one GPU, that runs tasks. It serves in-process or inside an actor."""
 
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from typing import TypeAlias
 
+from windray.devices.farm import Device
 from windray.portfolio.coordinator import Seat
 from windray.problem import Grid
 from windray.search.runner import run_task
@@ -16,15 +17,16 @@ Exchange: TypeAlias = Callable[[Seat, Outcome | None], Task | None]
 
 class Worker:
     def __init__(
-        self, name: str, threads: int, grids: Sequence[Grid], settings: AlgorithmSettings
+        self, name: str, device: Device, grids: Sequence[Grid], settings: AlgorithmSettings
     ) -> None:
-        self._seats = [Seat(name, thread) for thread in range(threads)]
+        self._seats = [Seat(name, thread) for thread in range(device.threads)]
+        self._device = device
         self._grids = grids
         self._settings = settings
         self._stop = threading.Event()
 
     def run(self, task: Task) -> Outcome:
-        return run_task(task, self._grids[task.problem], self._settings, self._stop)
+        return run_task(task, self._device, self._grids[task.problem], self._settings, self._stop)
 
     def serve(self, exchange: Exchange) -> None:
         """Trades outcomes for tasks on every thread, until there are no more or one fails."""

@@ -5,7 +5,7 @@ from dataclasses import astuple
 
 import numpy as np
 
-from windray.devices.cpu import Farm, Rows
+from windray.devices.farm import Bath, Farm, Rows
 from windray.problem import Layout
 from windray.search.greedy import fill
 from windray.search.splice import splice
@@ -13,8 +13,8 @@ from windray.search.strips import pick, random_strip, rows_around
 from windray.search.task import Budget, Task
 from windray.settings import AlgorithmSettings, AnnealSettings
 
-_SLICE_SECONDS = 0.002
 _LEAST_SLICES = 60  # the temperature is constant within a slice
+_LEAST_STEPS = 24
 _FROZEN_SHARE = 0.25  # of the quench, spent at no temperature at all
 
 
@@ -69,8 +69,8 @@ class Annealer:
         """Cools the strip from `heat` to a local optimum as the budget runs out."""
         farm, settings = self._farm, self._settings
         cold, cooling = min(settings.cold, heat / 2), 1 - settings.quench_share
-        slice_share = min(_SLICE_SECONDS / budget.seconds, 1 / _LEAST_SLICES)
-        steps = 32
+        slice_share = min(farm.slice_seconds / budget.seconds, 1 / _LEAST_SLICES)
+        steps = _LEAST_STEPS
         while (progress := budget.progress()) < 1:
             if progress < cooling:
                 now = heat * (cold / heat) ** (progress / cooling)
@@ -79,23 +79,18 @@ class Annealer:
                 now = cold * max(0, (left - _FROZEN_SHARE) / (1 - _FROZEN_SHARE))
             self._run_slice(strip, steps, now, exact=progress >= cooling)
             spent = max(budget.progress() - progress, slice_share / 2)
-            steps = max(len(self._proposals), round(steps * slice_share / spent))
-        farm.prune()
+            steps = max(_LEAST_STEPS, round(steps * slice_share / spent))
+        farm.prune(farm.grid.max_count)
         fill(farm, budget.unlimited(), strip)
 
     def _run_slice(self, strip: Rows, steps: int, heat: float, *, exact: bool) -> None:
-        # Once frozen, any turbine that gains is welcome, and the price is kept for later tasks.
-        price, scored = self._farm.anneal(
-            strip,
-            steps,
-            self._proposals if heat else self._quench_proposals,
-            temperature=heat * self._farm.grid.unit,
-            exact=exact,
-            price=self.price if heat else 0.0,
-            reluctance=self._reluctance,
-            price_rate=self._settings.price_rate,
-            slack=self._settings.slack,
+        farm, settings = self._farm, self._settings
+        bath = Bath(
+            exact, heat * farm.grid.unit, self._reluctance, settings.price_rate, settings.slack
         )
+        # Once frozen, any turbine that gains is welcome, and the price is kept for later tasks.
+        proposals, price = (self._proposals, self.price) if heat else (self._quench_proposals, 0.0)
+        price, scored = farm.anneal(strip, steps, proposals, bath, price)
         self.price = price if heat else self.price
         self.moves_scored += scored
 

@@ -1,8 +1,8 @@
 """Beam search: sweeps narrow strips from west to east, to build a layout or to rebuild one."""
 
-from windray.devices.cpu import Farm, Rows
+from windray.devices.farm import Farm, Rows, Sweep
 from windray.search.greedy import exchange
-from windray.search.strips import pick, rebuild_strips, rows_around
+from windray.search.strips import pick, random_strip, rows_around
 from windray.search.task import Budget, Task
 from windray.settings import AlgorithmSettings, BeamSettings
 
@@ -11,7 +11,8 @@ def search(farm: Farm, task: Task, budget: Budget, settings: AlgorithmSettings) 
     beam = settings.beam
     if not task.starts:
         _build(farm, budget, beam)
-    rebuild_strips(farm, budget, beam.strip_rows, lambda strip: _sweep(farm, strip, beam, 0.0))
+    while not budget.over():
+        _sweep(farm, random_strip(farm, beam.strip_rows), beam, 0.0)
     exchange(farm, budget, settings.greedy)
     return task.price
 
@@ -23,16 +24,9 @@ def _build(farm: Farm, budget: Budget, settings: BeamSettings) -> None:
         for begin in range(0, farm.grid.height, height):
             if budget.over():
                 return
-            strip = rows_around(farm, begin, begin + height)
-            farm.clear(strip)
-            _sweep(farm, strip, settings, price)
+            _sweep(farm, rows_around(farm, begin, begin + height), settings, price)
 
 
 def _sweep(farm: Farm, strip: Rows, settings: BeamSettings, price: float) -> None:
-    farm.beam(
-        strip,
-        width=settings.width,
-        stride=pick(farm.rng, settings.strides),
-        price=price * farm.grid.unit,
-        toll=pick(farm.rng, settings.tolls) * farm.grid.unit,
-    )
+    stride, toll = pick(farm.rng, settings.strides), pick(farm.rng, settings.tolls)
+    farm.beam(strip, Sweep(settings.width, stride, price * farm.grid.unit, toll * farm.grid.unit))

@@ -1,38 +1,29 @@
 """Greedy placement: the first answers, the finish of every task, and a simple search of its own."""
 
-import math
-
-from windray.devices.cpu import Farm, Rows
-from windray.search.strips import rebuild_strips
+from windray.devices.farm import Farm, Rows
+from windray.search.strips import random_strip
 from windray.search.task import Budget, Task
 from windray.settings import AlgorithmSettings, GreedySettings
-
-_CELLS_PER_SLICE = 100_000
 
 
 def search(farm: Farm, task: Task, budget: Budget, settings: AlgorithmSettings) -> float:
     greedy = settings.greedy
-
-    def refill(strip: Rows) -> None:
-        # A coarse first pass is what makes one refill differ from the last.
-        fill(farm, budget, strip, int(farm.rng.integers(greedy.first_stride)) + 1)
-        fill(farm, budget, strip)
-
-    if task.starts:
-        rebuild_strips(farm, budget, greedy.strip_rows, refill)
-        exchange(farm, budget, greedy)
-    else:
+    if not task.starts:
         fill(farm, budget, farm.rows, greedy.first_stride)
         fill(farm, budget, farm.rows)
+        return task.price
+    while not budget.over():
+        first_stride = int(farm.rng.integers(greedy.first_stride)) + 1
+        farm.refill(random_strip(farm, greedy.strip_rows), first_stride)
+    exchange(farm, budget, greedy)
     return task.price
 
 
 def fill(farm: Farm, budget: Budget, strip: Rows, stride: int = 1) -> None:
     """Adds the best cell of the strip while one gains. Runs one slice even without budget."""
-    hopes = farm.fresh_hopes(strip)
-    looks = math.ceil(_CELLS_PER_SLICE * stride / farm.grid.width)
-    while not farm.greedy(strip, stride, looks, hopes) and not budget.over():
-        pass
+    for _ in farm.greedy(strip, stride):
+        if budget.over():
+            return
 
 
 def exchange(farm: Farm, budget: Budget, settings: GreedySettings) -> None:

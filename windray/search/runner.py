@@ -4,7 +4,7 @@ import threading
 
 import numpy as np
 
-from windray.devices.cpu import Farm
+from windray.devices.farm import Device
 from windray.problem import Grid
 from windray.search import anneal, beam, greedy, tabu
 from windray.search.task import Budget, Outcome, Task
@@ -20,14 +20,18 @@ _SEARCHES = {
 
 
 def run_task(
-    task: Task, grid: Grid, settings: AlgorithmSettings, stop: threading.Event | None = None
+    task: Task,
+    device: Device,
+    grid: Grid,
+    settings: AlgorithmSettings,
+    stop: threading.Event | None = None,
 ) -> Outcome:
     """Returns a valid layout with no idle turbine, however early `stop` is set."""
     budget = Budget(task.seconds, stop)
-    farm = Farm(grid, np.random.default_rng(task.seed))
+    farm = device.farm(grid, np.random.default_rng(task.seed))
     if task.starts:
         farm.load(task.starts[0])
     start_power = farm.power()
     price = _SEARCHES[task.algorithm](farm, task, budget, settings)
-    farm.prune()
+    farm.prune(grid.max_count)
     return Outcome(farm.layout(), price, start_power)

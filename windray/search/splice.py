@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from windray.devices.cpu import Farm, Rows
+from windray.devices.farm import Farm, Rows
 from windray.problem import Layout
 
 _LEAST_GAIN = 1e-5  # of the grid's unit; less is rounding
@@ -31,7 +31,7 @@ def splice(farm: Farm, donor: Layout, strip: Rows, price: float, seam_cost: floa
     rows = [strip.begin + cut for cut in cuts]
     for begin, end in zip(rows[::2], rows[1::2], strict=True):
         farm.morph(Rows(begin, end), donor)
-    farm.prune()
+    farm.prune(farm.grid.max_count)
     return [row for row in rows if strip.begin < row < strip.end]
 
 

@@ -1,18 +1,17 @@
 """Searching one east-west strip at a time. Wakes are narrow, so strips are nearly independent."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
 
-from windray.devices.cpu import Farm, Rows
-from windray.search.task import Budget
+from windray.devices.farm import Farm, Rows
 
 T = TypeVar("T")
 
 
 def pick(rng: np.random.Generator, options: Sequence[T]) -> T:
-    return options[rng.integers(len(options))]
+    return options[int(rng.integers(len(options)))]
 
 
 def rows_around(farm: Farm, begin: int, end: int) -> Rows:
@@ -25,18 +24,3 @@ def random_strip(farm: Farm, heights: Sequence[int]) -> Rows:
     height = pick(farm.rng, heights)
     begin = int(farm.rng.integers(farm.grid.height)) - height // 2
     return rows_around(farm, begin, begin + height)
-
-
-def rebuild_strips(
-    farm: Farm, budget: Budget, heights: Sequence[int], refill: Callable[[Rows], object]
-) -> None:
-    """Clears and refills random strips until the budget is over, undoing each that loses."""
-    best, record = farm.layout(), farm.power()
-    while not budget.over():
-        strip = random_strip(farm, heights)
-        farm.clear(strip)
-        refill(strip)
-        if (power := farm.power()) >= record:
-            best, record = farm.layout(), power
-        else:
-            farm.morph(strip, best)

@@ -19,10 +19,10 @@ namespace {
 
 template <class T>
 using Array = nb::ndarray<T, nb::c_contig, nb::device::cpu>;
-using Strip = std::tuple<int, int, int>;
+using Strip = std::pair<int, int>;
 using Seed = unsigned long long;
 
-Rows rows_of(Strip strip) { return {std::get<0>(strip), std::get<1>(strip), std::get<2>(strip)}; }
+Rows rows_of(Strip strip) { return {strip.first, strip.second}; }
 
 // A table of integers, read as one struct of integers for each row.
 template <class Record, class Element>
@@ -37,26 +37,15 @@ template <class Model>
 class Kernels {
  public:
   Kernels(Array<const float> wind, int max_count, int clearance_squared, int clearance,
-          Array<float> slots, Array<int> lists, Array<int> row_start, Array<int> count) {
-    const int size = int(slots.shape(1));
-    float* fields = slots.data();
-    const Grid grid{wind.data(), int(wind.shape(1)), int(wind.shape(0)),
-                    max_count,   clearance_squared,  clearance};
-    farm_ = {grid,
-             size - kPadding,
-             fields,
-             fields + size,
-             fields + 2 * size,
-             fields + 3 * size,
-             fields + 4 * size,
-             lists.data(),
-             lists.data() + lists.shape(1),
-             row_start.data(),
-             count.data()};
-  }
+          int capacity, Array<int> ints, Array<float> floats)
+      : farm_(Site{{wind.data(), int(wind.shape(1)), int(wind.shape(0)), max_count,
+                    clearance_squared, clearance},
+                   capacity,
+                   ints.data(),
+                   floats.data()}) {}
 
   void reset(Array<const int> cells) { farm_.reset(records<Cell>(cells), length(cells)); }
-  void clear(Strip strip) { farm_.clear(rows_of(strip)); }
+
   double power() const { return farm_.total_power(); }
   void prune(int most) { windray::prune(farm_, most); }
 
@@ -69,6 +58,12 @@ class Kernels {
     Random random(seed);
     Scorer<Model> scorer(farm_, candidates_);
     return add_greedily(farm_, scorer, {rows_of(strip), stride, looks}, hopes.data(), random);
+  }
+
+  void refill(Strip strip, int first_stride, Array<float> hopes, Seed seed) {
+    Random random(seed);
+    Scorer<Model> scorer(farm_, candidates_);
+    refill_greedily(farm_, scorer, rows_of(strip), first_stride, hopes.data(), random);
   }
 
   std::pair<float, int> anneal(Strip strip, int steps, bool exact, float temperature,
@@ -103,7 +98,7 @@ class Kernels {
   }
 
  private:
-  Farm<Model> farm_{};
+  Farm<Model> farm_;
   Candidates candidates_{};
 };
 
@@ -112,11 +107,10 @@ void bind(nb::module_& module, const char* name) {
   using Bound = Kernels<Model>;
   const nb::call_guard<nb::gil_scoped_release> unlocked;
   nb::class_<Bound>(module, name)
-      .def(nb::init<Array<const float>, int, int, int, Array<float>, Array<int>, Array<int>,
-                    Array<int>>())
-      .def_static("reach", &Model::reach)
+      .def(nb::init<Array<const float>, int, int, int, int, Array<int>, Array<float>>())
+
       .def("reset", &Bound::reset, unlocked)
-      .def("clear", &Bound::clear, unlocked)
+      .def("refill", &Bound::refill, unlocked)
       .def("power", &Bound::power, unlocked)
       .def("prune", &Bound::prune, unlocked)
       .def("morph", &Bound::morph, unlocked)
@@ -141,8 +135,6 @@ bool runs_avx2() {
 #define WINDRAY_DEFINE_MODULE(name) NB_MODULE(name, module)
 
 WINDRAY_DEFINE_MODULE(WINDRAY_MODULE) {
-  module.attr("PADDING") = kPadding;
-  module.attr("FAR_AWAY") = kFarAway;
   module.def("runs_avx2", &runs_avx2);
-  bind<Jensen>(module, "jensen");
+  bind<Jensen>(module, "Jensen");
 }

@@ -1,0 +1,71 @@
+"""`windray doctor`: what this machine offers, whether it computes rightly, and how fast."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from windray import __version__, hardware
+from windray.contest.generator import generate
+from windray.devices import selfcheck
+from windray.devices.cpu import Cpu, simd_level
+from windray.devices.cuda.gpu import Gpu
+from windray.devices.cuda.runtime import NoGpuError, brief, count_gpus
+from windray.devices.farm import Device
+from windray.problem import Grid
+from windray.search.anneal import Annealer
+from windray.search.task import Budget
+from windray.settings import Settings
+
+_TIMING_SECONDS = 1.0
+
+
+def doctor(settings: Settings) -> int:
+    """Fails if a device that is there does not work. Having no GPU is no failure."""
+    machine, grid = hardware.describe(), generate("standard", count=1)[0].grid()
+    print(f"windray {__version__}, Python {machine['python']}, {machine['system']}")
+    print(f"CPU: {machine['cpu']}, {machine['usable_cores']} usable cores, SIMD {simd_level()}")
+    healthy = _examine(Cpu(hardware.usable_cores()), grid, settings)
+    try:
+        gpus = count_gpus()
+    except NoGpuError as error:
+        print(f"GPU: none, because {error}")
+        return 0 if healthy and machine["gpus"] == "0" else 1
+    for ordinal in range(gpus):
+        try:
+            gpu = Gpu(settings.gpu, ordinal)
+        except Exception as error:
+            print(f"GPU {ordinal}: cannot be opened ({brief(error)})")
+            healthy = False
+            continue
+        print(
+            f"GPU {ordinal}: {gpu.runtime.name}, {gpu.runtime.multiprocessors} multiprocessors, "
+            f"{gpu.runtime.free_bytes / 2**30:.1f} GiB free, "
+            f"{gpu.threads} searches of {gpu.allowance.teams} warps"
+        )
+        healthy &= _examine(gpu, grid, settings)
+    return 0 if healthy else 1
+
+
+def _examine(device: Device, grid: Grid, settings: Settings) -> bool:
+    try:
+        selfcheck.check(device, grid)
+        rate = _moves_per_second(device, grid, settings)
+    except Exception as error:  # whatever a driver raises is the finding
+        print(f"  self-check FAILED ({brief(error)})")
+        if "nvrtc" in str(error).lower():
+            print("  NVRTC comes with the gpu extra: pip install '.[gpu]'")
+        return False
+    print(f"  self-check passed; annealing scores {rate:,.0f} moves a second in all")
+    return True
+
+
+def _moves_per_second(device: Device, grid: Grid, settings: Settings) -> float:
+    def anneal(seed: int) -> float:
+        farm = device.farm(grid, np.random.default_rng(seed))
+        annealer, start = Annealer(farm, settings.algorithm.anneal), time.monotonic()
+        annealer.cool(Budget(_TIMING_SECONDS), farm.rows, settings.schedule.rounds[0].heat)
+        return annealer.moves_scored / (time.monotonic() - start)
+
+    with ThreadPoolExecutor(device.threads) as pool:
+        return sum(pool.map(anneal, range(device.threads)))

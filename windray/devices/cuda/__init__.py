@@ -1,0 +1,1 @@
+"""Farms on NVIDIA GPUs. `runtime` is the only importer of CuPy."""

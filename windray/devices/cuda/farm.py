@@ -1,0 +1,253 @@
+"""A farm that stays in a GPU's memory. Each method queues a few short launches."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windray.devices.cuda.fan import Allowance, Strips, repeat
+from windray.devices.cuda.runtime import DeviceArray, Runtime
+from windray.devices.cuda.signatures import ANNEAL_STATE
+from windray.devices.farm import (
+    PADDING,
+    Bath,
+    Farm,
+    Rows,
+    Sweep,
+    array_sizes,
+    beam_rows,
+    occupied_cells,
+    whole_packs,
+)
+from windray.problem import Grid, Layout, as_layout
+from windray.settings import GpuSettings, TabuSettings
+
+_ANY_GAIN = -1e30
+_MAPS_PER_SLICE = 8
+_BYTES = 4  # of every element in a team's arrays
+
+
+class CudaFarm(Farm):
+    slice_seconds = 0.01
+
+    def __init__(
+        self,
+        grid: Grid,
+        rng: np.random.Generator,
+        runtime: Runtime,
+        wind: DeviceArray,
+        allowance: Allowance,
+        settings: GpuSettings,
+    ) -> None:
+        super().__init__(grid, rng)
+        self._runtime, self._allowance, self._settings = runtime, allowance, settings
+        ints, floats = array_sizes(grid.height, self.capacity)
+        self._ints, self._floats = runtime.empty(ints, np.int32), runtime.empty(floats, np.float32)
+        self._site = (
+            (
+                runtime.address(wind),
+                grid.width,
+                grid.height,
+                grid.max_count,
+                grid.clearance_squared,
+                grid.clearance,
+            ),
+            self.capacity,
+            runtime.address(self._ints),
+            runtime.address(self._floats),
+        )
+        self._scratch: dict[str, DeviceArray] = {}
+        self._proposals: dict[bytes, tuple[DeviceArray, float]] = {}
+        self.load(as_layout())
+
+    @property
+    def count(self) -> int:
+        return int(self._runtime.download(self._ints[:1])[0])
+
+    def power(self) -> float:
+        total = self._array("total", 1, np.float64)
+        self._launch("sum_power", 1, total=total)
+        return float(self._runtime.download(total)[0])
+
+    def layout(self) -> Layout:
+        slots = self._runtime.download(self._floats[: 2 * (self.capacity + PADDING)])
+        return occupied_cells(*slots.reshape(2, -1))
+
+    def load(self, layout: Layout) -> None:
+        assert len(layout) <= self.capacity
+        self._launch("arrange_cells", 1, cells=self._runtime.upload(layout), size=len(layout))
+        self._measure()
+
+    def prune(self, most: int) -> None:
+        self._launch("prune_farm", 1, most=most)
+
+    def morph(self, strip: Rows, target: Layout, price: float = 0.0) -> NDArray[np.float64]:
+        cells, values = strip.select(target), self._array("values", strip.height + 1, np.float64)
+        self._launch(
+            "morph_strip",
+            1,
+            strip=strip,
+            cells=self._runtime.upload(cells),
+            size=len(cells),
+            price=price,
+            values=values,
+        )
+        return self._runtime.download(values)
+
+    def greedy(self, strip: Rows, stride: int) -> Iterator[None]:
+        list_size = self.capacity + 2 * PADDING
+        teams = min(strip.height, self._allowance.teams_of(2 * list_size * _BYTES))
+        lists = self._array("ints", 2 * list_size * teams, np.int32)
+        gains = self._array("row gains", strip.height + PADDING, np.float32)
+        best = {
+            "strip": strip,
+            "gains": gains,
+            "columns": self._array("columns", strip.height, np.int32),
+        }
+        count = self.count
+        while count < self.grid.max_count:
+            for _ in range(_MAPS_PER_SLICE):
+                self._launch(
+                    "map_gains",
+                    teams,
+                    stride=stride,
+                    teams=teams,
+                    lists=lists,
+                    list_size=list_size,
+                    seed=self._seed(),
+                    **best,
+                )
+                self._launch("add_peaks", 1, least_share=self._settings.greedy_share, **best)
+                before, count = count, self.count
+                if count == before:
+                    return
+            yield
+
+    def anneal(
+        self, strip: Rows, steps: int, proposals: NDArray[np.int32], bath: Bath, price: float
+    ) -> tuple[float, int]:
+        """Each team makes `steps` steps. While it is hot, strips lie closer than wakes reach."""
+        height, gap = self._settings.strip_rows, max(self._settings.gap_rows, self.grid.clearance)
+        if bath.exact:
+            height = gap = max(2 * self.grid.halo, height)
+        if strip.height > height + gap:
+            begin = strip.begin + int(self.rng.integers(1 - height, strip.height))
+            strips = self._repeat(Rows(begin, begin + height), gap, strip)
+        else:
+            strips = self._repeat(strip, gap, strip)
+        table, widening = self._widened(proposals)
+        # More candidates make "no turbine" rarer by as much.
+        bath = bath._replace(reluctance=bath.reluctance + math.log(widening))
+        states = self._array("states", 2 * self._allowance.teams, np.int32)
+        teams = self._fan_out(
+            "anneal_strips",
+            strips,
+            _ANY_GAIN,
+            settings=(strip, steps, *bath),
+            proposals=table,
+            kinds=len(proposals),
+            price=price,
+            states=states,
+        )
+        found = self._runtime.download(states[: 2 * teams]).view(ANNEAL_STATE)
+        return float(found["price"].mean()), int(found["moves_scored"].sum())
+
+    def tabu(self, strip: Rows, tenure: int, settings: TabuSettings) -> None:
+        walk = (
+            strip,
+            settings.iterations,
+            tenure,
+            settings.windows,
+            settings.half_columns,
+            settings.half_rows,
+            whole_packs(settings.candidates),
+        )
+        self._fan_out(
+            "tabu_strips", self._apart(strip), 0.0, 4 * settings.iterations, settings=walk
+        )
+        self._runtime.wait()
+
+    def refill(self, strip: Rows, first_stride: int) -> None:
+        hopes = strip.height + PADDING
+        self._fan_out("refill_strips", self._apart(strip), 0.0, 0, hopes, first_stride=first_stride)
+        self._runtime.wait()
+
+    def beam(self, strip: Rows, sweep: Sweep) -> None:
+        strips, most = self._apart(strip), self.grid.room(strip.height)
+        rows = beam_rows(self._patch_capacity(strips), most)
+        affordable = self._allowance.bytes // (2 * strips.number * rows * _BYTES)
+        width = whole_packs(max(1, min(sweep.width * self._settings.beam_widening, affordable)))
+        beam = (strip, width, most, sweep.stride, sweep.price, sweep.toll)
+        self._fan_out("beam_strips", strips, 0.0, 0, rows * width, settings=beam)
+        self._runtime.wait()
+
+    def _apart(self, strip: Rows) -> Strips:
+        """The strip and as many like it as cannot interact."""
+        return self._repeat(strip, 2 * self.grid.halo, self.rows)
+
+    def _repeat(self, strip: Rows, gap: int, bounds: Rows) -> Strips:
+        return repeat(strip, gap, bounds, self._allowance.teams)
+
+    def _patch_capacity(self, strips: Strips) -> int:
+        return self.grid.room(strips.height + 2 * self.grid.halo)
+
+    def _fan_out(
+        self,
+        kernel: str,
+        strips: Strips,
+        least_gain: float,
+        extra_ints: int = 0,
+        extra_floats: int = 0,
+        /,
+        **arguments: Any,
+    ) -> int:
+        """Searches the strips with as many replicas as fit, and returns the number of teams."""
+        capacity = self._patch_capacity(strips)
+        site_ints, site_floats = array_sizes(strips.height + 2 * self.grid.halo, capacity)
+        ints, floats = site_ints + extra_ints, site_floats + extra_floats
+        replicas = max(1, self._allowance.teams_of((ints + floats) * _BYTES) // strips.number)
+        teams = strips.number * replicas
+        address = self._runtime.address
+        fan = (
+            *strips,
+            replicas,
+            self.rng.integers(strips.number),
+            capacity,
+            ints,
+            floats,
+            site_ints,
+            site_floats,
+            address(self._array("ints", teams * ints, np.int32)),
+            address(self._array("floats", teams * floats, np.float32)),
+            address(self._array("team gains", teams + PADDING, np.float32)),
+            self._seed(),
+        )
+        self._launch(kernel, teams, fan=fan, **arguments)
+        cells = self._array("cells", 2 * self.grid.max_count, np.int32)
+        self._launch("gather_strips", 1, fan=fan, least_gain=least_gain, cells=cells)
+        self._measure()
+        return teams
+
+    def _widened(self, proposals: NDArray[np.int32]) -> tuple[DeviceArray, float]:
+        """Fills the lanes that a warp has to spare, and returns by what factor."""
+        if (key := proposals.tobytes()) not in self._proposals:
+            wide = proposals.copy()
+            wide[:, -1] = [whole_packs(candidates) for candidates in proposals[:, -1]]
+            factor = float(wide[:, -1].sum() / proposals[:, -1].sum())
+            self._proposals[key] = self._runtime.upload(wide), factor
+        return self._proposals[key]
+
+    def _measure(self) -> None:
+        teams = min(self._allowance.teams, self.grid.max_count)
+        self._launch("measure_loads", teams, teams=teams)
+
+    def _array(self, purpose: str, size: int, dtype: type[np.generic]) -> DeviceArray:
+        """Scratch that is kept from one slice to the next, and grows as needed."""
+        if purpose not in self._scratch or self._scratch[purpose].size < size:
+            self._scratch[purpose] = self._runtime.empty(size, dtype)
+        return self._scratch[purpose][:size]
+
+    def _launch(self, kernel: str, width: int, /, **arguments: Any) -> None:
+        self._runtime.launch(self.grid.model, kernel, width, self._site, **arguments)

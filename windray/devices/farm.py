@@ -1,0 +1,141 @@
+"""What a search may ask of a device. The kernel headers say how each operation works."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import ClassVar, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windray.problem import Grid, Layout, as_layout
+from windray.settings import TabuSettings
+
+# As in kernels/site.hpp and kernels/farm.hpp.
+PADDING = 32
+FAR_AWAY = 2.0**22
+
+
+class Rows(NamedTuple):
+    """The rows from `begin` up to but not including `end`."""
+
+    begin: int
+    end: int
+
+    @property
+    def height(self) -> int:
+        return self.end - self.begin
+
+    def select(self, layout: Layout) -> Layout:
+        return layout[(layout[:, 1] >= self.begin) & (layout[:, 1] < self.end)]
+
+
+class Bath(NamedTuple):
+    """The conditions of one slice of annealing, in the order of AnnealSettings in anneal.hpp."""
+
+    exact: bool
+    temperature: float
+    reluctance: float
+    price_rate: float
+    slack: float
+
+
+class Sweep(NamedTuple):
+    """The choices for one beam search; see BeamSettings in beam.hpp."""
+
+    width: int
+    stride: int
+    price: float
+    toll: float
+
+
+class Farm(ABC):
+    """One layout with its loads, for one thread at a time.
+
+    `tabu`, `refill` and `beam` never lose value. A wide device repeats them on further strips that
+    are too far off to interact.
+    """
+
+    slice_seconds: ClassVar[float]  # of annealing: long enough to hide the cost of a call
+
+    def __init__(self, grid: Grid, rng: np.random.Generator) -> None:
+        self.grid = grid
+        self.rng = rng
+        self.rows = Rows(0, grid.height)
+        # A splice holds parts of two layouts, and may be morphed into a third.
+        self.capacity = 3 * grid.max_count
+
+    @property
+    @abstractmethod
+    def count(self) -> int: ...
+
+    @abstractmethod
+    def power(self) -> float:
+        """The total by the kernels' binary32 arithmetic."""
+
+    @abstractmethod
+    def layout(self) -> Layout: ...
+
+    @abstractmethod
+    def load(self, layout: Layout) -> None:
+        """Takes a sorted, properly spaced layout, which may exceed the cap until `prune`."""
+
+    @abstractmethod
+    def prune(self, most: int) -> None:
+        """Drops turbines that add nothing, then the weakest down to `most`."""
+
+    @abstractmethod
+    def morph(self, strip: Rows, target: Layout, price: float = 0.0) -> NDArray[np.float64]:
+        """Gives the strip the target's turbines, and returns the priced power row by row."""
+
+    @abstractmethod
+    def greedy(self, strip: Rows, stride: int) -> Iterator[None]:
+        """Adds the best cells while they gain, pausing after each slice of work."""
+
+    @abstractmethod
+    def anneal(
+        self, strip: Rows, steps: int, proposals: NDArray[np.int32], bath: Bath, price: float
+    ) -> tuple[float, int]:
+        """Returns the new price of a turbine, and the number of moves scored."""
+
+    @abstractmethod
+    def tabu(self, strip: Rows, tenure: int, settings: TabuSettings) -> object:
+        """Walks through the strip, and goes back to the best point of the walk."""
+
+    @abstractmethod
+    def refill(self, strip: Rows, first_stride: int) -> None:
+        """Clears the strip and refills it greedily."""
+
+    @abstractmethod
+    def beam(self, strip: Rows, sweep: Sweep) -> None:
+        """Clears the strip and refills it by beam search."""
+
+    def _seed(self) -> int:
+        return int(self.rng.bit_generator.random_raw())
+
+
+class Device(Protocol):
+    @property
+    def threads(self) -> int:
+        """How many searches at once keep it busy."""
+
+    def farm(self, grid: Grid, rng: np.random.Generator) -> Farm:
+        """An empty farm, for the calling thread."""
+
+
+def array_sizes(height: int, capacity: int) -> tuple[int, int]:
+    """The integers and floats of a site, as the constructor in farm.hpp divides them."""
+    slots = capacity + PADDING
+    return 1 + height + 1 + 2 * (slots + PADDING), 5 * slots
+
+
+def beam_rows(neighbours: int, most: int) -> int:
+    """The rows of the table in beam.hpp."""
+    return 5 + neighbours + 3 * most
+
+
+def whole_packs(count: int) -> int:
+    return -(-count // PADDING) * PADDING
+
+
+def occupied_cells(x: NDArray[np.float32], y: NDArray[np.float32]) -> Layout:
+    return as_layout(np.column_stack((x, y))[y < FAR_AWAY])

@@ -1,0 +1,141 @@
+// The GPU's entry points, compiled by NVRTC with WINDRAY_MODEL set to a model policy. Each warp is
+// one team, and teams never wait for each other within a launch. devices/cuda/signatures.py
+// repeats these parameter lists, and a test holds the two together.
+#include "../anneal.hpp"
+#include "../beam.hpp"
+#include "../greedy.hpp"
+#include "../jensen.hpp"
+#include "../morph.hpp"
+#include "../tabu.hpp"
+#include "fan.hpp"
+
+using namespace windray;
+using Model = WINDRAY_MODEL;
+
+constexpr int kTeamsPerBlock = 4;
+
+#define WR_KERNEL extern "C" __global__ void __launch_bounds__(32 * kTeamsPerBlock)
+
+WR_FN int this_team() { return int(blockIdx.x * blockDim.x + threadIdx.x) / 32; }
+
+WR_FN Candidates& own_candidates() {
+  __shared__ Candidates of_block[kTeamsPerBlock];
+  return of_block[threadIdx.x / 32];
+}
+
+// ---- One team on the whole farm
+
+WR_KERNEL arrange_cells(Site site, const Cell* cells, int size) {
+  Farm<Model>(site).arrange(size, [&](int i) { return cells[i]; });
+}
+
+WR_KERNEL sum_power(Site site, double* total) {
+  const double power = Farm<Model>(site).total_power();
+  team::once([&] { *total = power; });
+}
+
+WR_KERNEL prune_farm(Site site, int most) {
+  Farm<Model> farm(site);
+  prune(farm, most);
+}
+
+WR_KERNEL morph_strip(Site site, Rows strip, const Cell* cells, int size, float price,
+                      double* values) {
+  Farm<Model> farm(site);
+  morph(farm, strip, cells, size, price, values);
+}
+
+WR_KERNEL gather_strips(Site site, Fan fan, float least_gain, Cell* cells) {
+  Farm<Model> farm(site);
+  gather(farm, fan, least_gain, cells);
+}
+
+// Adds the best cells of a gain map, from rows too far apart to change each other's gain. Those
+// under `least_share` of the best wait, so that a binding cap is spent on good cells.
+WR_KERNEL add_peaks(Site site, Rows strip, float least_share, float* gains, const int* columns) {
+  Farm<Model> farm(site);
+  const float least = least_share * gains[index_of_largest(gains, strip.count())];
+  const int gap = 2 * farm.halo();
+  while (!farm.full()) {
+    const int peak = index_of_largest(gains, strip.count());
+    if (gains[peak] <= kNoGain || gains[peak] < least) return;
+    farm.add({columns[peak], strip.begin + peak});
+    const int first = greater(peak - gap, 0), end = lesser(peak + gap + 1, strip.count());
+    team::for_each(end - first, [&](int i) { gains[first + i] = 0.0f; });
+  }
+}
+
+// ---- Many teams reading the whole farm
+
+WR_KERNEL measure_loads(Site site, int teams) {
+  Farm<Model> farm(site);
+  if (this_team() >= teams) return;
+  for (int slot = this_team(); slot < *farm.count; slot += teams) farm.measure(slot);
+}
+
+// The best cell of every row. `lists` holds two lists of `list_size` slots for each team.
+WR_KERNEL map_gains(Site site, Rows strip, int stride, int teams, int* lists, int list_size,
+                    unsigned long long seed, float* gains, int* columns) {
+  if (this_team() >= teams) return;
+  Farm<Model> farm(site);
+  farm.first_list = lists + 2ll * this_team() * list_size;
+  farm.second_list = farm.first_list + list_size;
+  Scorer<Model> scorer(farm, own_candidates());
+  for (int i = this_team(); i < strip.count(); i += teams) {
+    Random random(seed + unsigned(i));
+    const Place place = best_in_row(farm.grid, scorer, strip.begin + i, stride, random);
+    team::once([&] { gains[i] = place.gain, columns[i] = place.cell.x; });
+  }
+}
+
+// ---- Many teams, each on its own copy of a strip. The strip in `settings` is not read.
+
+WR_KERNEL anneal_strips(Site site, Fan fan, AnnealSettings settings, const Proposal* proposals,
+                        int kinds, float price, AnnealState* states) {
+  const int own = this_team();
+  if (own >= fan.teams()) return;
+  search_patch<Model>(site, fan, own, price, [&](Patch<Model>& patch) {
+    Random random(fan.seed_of(own));
+    Scorer<Model> scorer(patch.farm, own_candidates());
+    settings.strip = patch.strip;
+    const AnnealState state =
+        Annealer<Model>(patch.farm, scorer, settings, random).run(proposals, kinds, price);
+    team::once([&] { states[own] = state; });
+  });
+}
+
+WR_KERNEL tabu_strips(Site site, Fan fan, TabuSettings settings) {
+  const int own = this_team();
+  if (own >= fan.teams()) return;
+  search_patch<Model>(site, fan, own, 0.0f, [&](Patch<Model>& patch) {
+    Random random(fan.seed_of(own));
+    Scorer<Model> scorer(patch.farm, own_candidates());
+    settings.strip = patch.strip;
+    Move* trail = reinterpret_cast<Move*>(fan.ints_of(own) + fan.site_ints);
+    TabuWalk<Model>(patch.farm, scorer, settings, trail, random).run();
+  });
+}
+
+WR_KERNEL beam_strips(Site site, Fan fan, BeamSettings settings) {
+  const int own = this_team();
+  if (own >= fan.teams()) return;
+  search_patch<Model>(site, fan, own, settings.price, [&](Patch<Model>& patch) {
+    Random random(fan.seed_of(own));
+    settings.strip = patch.strip;
+    // Replicas try different tolls, or they would all find the same.
+    if (own % fan.replicas) settings.toll *= 2.0f * random.uniform();
+    float* table = fan.floats_of(own) + fan.site_floats;
+    Beam<Model>(patch.farm, own_candidates().free, settings, table).run(random);
+  });
+}
+
+WR_KERNEL refill_strips(Site site, Fan fan, int first_stride) {
+  const int own = this_team();
+  if (own >= fan.teams()) return;
+  search_patch<Model>(site, fan, own, 0.0f, [&](Patch<Model>& patch) {
+    Random random(fan.seed_of(own));
+    Scorer<Model> scorer(patch.farm, own_candidates());
+    float* hopes = fan.floats_of(own) + fan.site_floats;
+    refill_greedily(patch.farm, scorer, patch.strip, first_stride, hopes, random);
+  });
+}
