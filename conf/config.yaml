@@ -26,7 +26,7 @@ cluster:
 
 gpu:
   # A team is one warp. The GPU's teams are shared among several searches, each on its own stream.
-  teams_per_multiprocessor: 16
+  teams_per_multiprocessor: 12
   teams_per_search: 128
   max_searches: 32
   memory_share: 0.5 # of what is free at the start
@@ -46,11 +46,10 @@ schedule:
   # strips of several earlier layouts and reheats them. Shares are of the problem's time.
   rounds:
     - { share: 0.22, anneals: 8, heat: 0.12 }
-    - { share: 0.12, anneals: 2, heat: 0.06 }
-    - { share: 0.50, anneals: 1, heat: 0.06 }
+    - { share: 0.63, anneals: 1, heat: 0.07 }
   # With more time than this for each turbine, rounds grow both wider and deeper.
   seconds_per_turbine: 0.03
-  parents: 4 # layouts spliced into one start
+  parents: 8 # layouts spliced into one start
 
   # The rest of the time goes to short tasks on the best layout, by what each algorithm has gained.
   refine_share: 0.02 # of the problem's time, for one task of the most trusted algorithm

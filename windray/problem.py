@@ -62,6 +62,9 @@ class Problem(Protocol):
 
     def grid(self) -> Grid: ...
 
+    def specimen(self) -> Grid:
+        """A small, fixed problem of the same model, on which devices are checked."""
+
     def power(self, layout: Layout) -> float: ...
 
     def fault(self, layout: Layout) -> str | None:

@@ -22,7 +22,8 @@ def _within(low: float, high: float = 1e9) -> Any:
 
 @dataclass
 class GreedySettings:
-    first_stride: int = _within(1, 1000)
+    sketch_cells: int = _within(25_000)
+    max_stride: int = _within(1, 1000)
     strip_rows: list[int] = _within(1)
     exchange_share: float = _within(0, 1)
 
@@ -189,7 +190,9 @@ def to_settings(*layers: Any) -> Settings:
     from omegaconf.errors import OmegaConfBaseException
 
     try:
-        settings = OmegaConf.to_object(OmegaConf.merge(Settings, *layers))
+        # As plain data, since a tree that Hydra has opened with `+key=` would admit any key.
+        plain = [OmegaConf.to_container(OmegaConf.create(each), resolve=True) for each in layers]
+        settings = OmegaConf.to_object(OmegaConf.merge(Settings, *plain))
     except OmegaConfBaseException as error:
         raise InputError(f"{error.full_key}: {str(error).splitlines()[0]}") from None
     assert isinstance(settings, Settings)

@@ -15,6 +15,7 @@ _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|nan|inf(inity)?)", re
 _COMMENT = re.compile(r"#.*")
 _BARE_COMMA = re.compile(r"\d,\d")
 _OTHER_SEPARATOR = re.compile(r";|\d[ \t]+[-+.\d]")
+_TITLE_WORDS = 8  # enough to tell a title by
 _TO_SPACES = str.maketrans(',;"\x1a', "    ")
 
 
@@ -99,11 +100,11 @@ class Numbers:
 
 
 def _without_title(text: str) -> str:
-    """Blanks the leading lines that start with a word, so that line numbers stay true."""
+    """Blanks the leading lines that are not mostly numbers, so that line numbers stay true."""
     start = lines = 0
     while (end := text.find("\n", start)) >= 0:
-        words = text[start:end].translate(_TO_SPACES).split(maxsplit=1)
-        if words and _NUMBER.fullmatch(words[0]):
+        words = text[start:end].translate(_TO_SPACES).split(maxsplit=_TITLE_WORDS)[:_TITLE_WORDS]
+        if words and 2 * sum(bool(_NUMBER.fullmatch(word)) for word in words) > len(words):
             break
         start, lines = end + 1, lines + 1
     return "\n" * lines + text[start:]

@@ -1,6 +1,6 @@
-# Prices and tolls are shares of the power of a lone turbine on a good cell.
-width: 64 # rounded up to a multiple of 32
-strip_rows: [1, 2, 3, 4]
-strides: [1, 2] # the mean number of columns from one that is tried to the next
-tolls: [0.0, 0.05, 0.1, 0.2] # the guessed harm of a turbine at the west edge to later ones
-prices: [0.6, 0.3, 0.1, 0.0] # from nothing, the site is swept once at each price
+width: 32 # rounded up to a multiple of 32
+strip_rows: [1, 2, 4, 7]
+strides: [1, 2, 4, 8] # the mean number of columns from one that is tried to the next
+tolls: [0.3, 0.6, 0.9] # on each turbine, as a share of what those it replaces gained on average
+# From nothing, the site is swept once at each price, a share of a lone turbine's power.
+prices: [0.8, 0.6, 0.4, 0.2, 0.0]

@@ -7,6 +7,7 @@ import numpy as np
 
 from windray import __version__, hardware
 from windray.contest.generator import generate
+from windray.contest.model import ContestProblem
 from windray.devices import selfcheck
 from windray.devices.cpu import Cpu, simd_level
 from windray.devices.cuda.gpu import Gpu
@@ -49,7 +50,7 @@ def doctor(settings: Settings) -> int:
 
 def _examine(device: Device, grid: Grid, settings: Settings) -> bool:
     try:
-        selfcheck.check(device, grid)
+        selfcheck.check(device, ContestProblem.specimen())
         rate = _moves_per_second(device, grid, settings)
     except Exception as error:  # whatever a driver raises is the finding
         print(f"  self-check FAILED ({brief(error)})")

@@ -128,6 +128,11 @@ class ContestProblem:
             unit=float(np.quantile(useful, 0.9)) if len(useful) else RATED_POWER,
         )
 
+    @staticmethod
+    def specimen() -> Grid:
+        wind = np.random.default_rng(0).uniform(7, 13, (36, 40))
+        return ContestProblem(wind, 3.5, 24).grid()
+
     def _potential(self) -> NDArray[np.float64]:
         # A wake can slow a storm to below cut-out.
         return power_curve(np.minimum(self.wind, RATED_SPEED)).ravel()

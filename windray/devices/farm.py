@@ -130,7 +130,7 @@ def array_sizes(height: int, capacity: int) -> tuple[int, int]:
 
 def beam_rows(neighbours: int, most: int) -> int:
     """The rows of the table in beam.hpp."""
-    return 5 + neighbours + 3 * most
+    return 4 + neighbours + 3 * most
 
 
 def whole_packs(count: int) -> int:

@@ -1,7 +1,6 @@
 """Runs every kernel of a device on a small farm, and compares the results with the CPU's."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from windray.problem import Grid, Layout
 from windray.settings import TabuSettings
 
 _TOLERANCE = 1e-3  # of the grid's unit
-_WIDTH, _HEIGHT, _COUNT = 40, 36, 24
 _PROPOSALS = np.array([[1, 1, 4, 2, 16], [0, 1, 8, 3, 16]], np.int32)
 _WALK = TabuSettings([4], 4, [2], windows=4, half_columns=4, half_rows=2, candidates=16)
 
@@ -20,10 +18,26 @@ class SelfCheckError(Exception):
     """A device computes wrongly."""
 
 
-def check(device: Device, like: Grid) -> None:
-    """Uses the model, wind and spacing of a corner of `like`."""
-    wind = np.ascontiguousarray(like.wind[:_HEIGHT, :_WIDTH])
-    grid = replace(like, wind=wind, max_count=min(like.max_count, _COUNT))
+def check(device: Device, grid: Grid) -> None:
+    """Raises `SelfCheckError` at the first difference. The grid should be small."""
+    _check_choices(device, grid)
+    _check_searches(device, grid)
+
+
+def _check_choices(device: Device, grid: Grid) -> None:
+    """With one place left, both must put the last turbine on the best cell of a row."""
+    farms = [each.farm(grid, np.random.default_rng(0)) for each in (device, Cpu())]
+    list(farms[1].greedy(farms[1].rows, 1))
+    start = farms[1].layout()[1:]
+    for row in range(0, grid.height, 6):
+        for farm in farms:
+            farm.load(start)
+            list(farm.greedy(Rows(row, row + 1), 1))
+        if not abs(farms[0].power() - farms[1].power()) <= _TOLERANCE * grid.unit:
+            raise SelfCheckError(f"greedy chose another cell of row {row} than on the CPU")
+
+
+def _check_searches(device: Device, grid: Grid) -> None:
     farm, cpu = (each.farm(grid, np.random.default_rng(0)) for each in (device, Cpu()))
     list(cpu.greedy(cpu.rows, 2))
     other, strip = cpu.layout(), Rows(0, min(3, grid.height))
@@ -48,8 +62,6 @@ def check(device: Device, like: Grid) -> None:
             raise SelfCheckError(f"after {name} the power is {power:g}, on the CPU {cpu.power():g}")
         if name in ("tabu", "beam", "refilling") and power < before - _TOLERANCE * grid.unit:
             raise SelfCheckError(f"{name} lost power")
-        if name == "greedy" and len(other) and not len(layout):
-            raise SelfCheckError("greedy placed nothing")
 
 
 def _is_spaced(layout: Layout, grid: Grid) -> bool:

@@ -4,10 +4,13 @@
 // A new turbine's power is final, since everything upwind of it is placed. Each free cell is tried
 // as the next turbine of every member of the beam at once, one lane for each member. The best of
 // these children replaces the oldest member, so members that wait for a later cell are not crowded
-// out by those that have just gained. Member 0 is always the best so far.
+// out by those that have just gained.
+//
+// Members are ranked by their gain less a toll for each turbine, which stands for the room and
+// wind that it takes from those not yet placed. The best by gain and by rank are never replaced.
 #pragma once
 
-#include "window.hpp"
+#include "greedy.hpp"
 
 namespace windray {
 
@@ -17,13 +20,13 @@ struct BeamSettings {
   int most;     // turbines that the table holds for each member
   int stride;   // columns from one tried to the next, on average
   float price;  // what each turbine must earn
-  float toll;   // the guessed harm of a turbine at the west edge to those not yet placed
+  float toll;   // as a share of what the strip's old turbines gained on average
 };
 
 template <class Model>
 class Beam {
  public:
-  // `table` has `width` columns, one for each member, and 5 + 3 * most + neighbours rows.
+  // `table` has `width` columns, one for each member, and 4 + 3 * most + neighbours rows.
   // The neighbours are the slots that a wake from the strip can reach.
   WR_FN Beam(Farm<Model>& farm, FreeCells& free, const BeamSettings& settings, float* table)
       : farm_(farm), free_(free), settings_(settings), table_(table) {
@@ -32,10 +35,16 @@ class Beam {
     end_ = farm.first_slot(settings.strip.end + rows);
   }
 
-  // Gives the strip the best member's turbines, and returns their gain less their price.
-  WR_FN float run(Random& random) {
+  // Gives the strip the best member's turbines.
+  WR_FN void run(Random& random) {
     const Rows strip = settings_.strip;
+    const double old_value = farm_.value(settings_.price);
+    const int old_count = *farm_.count;
     farm_.clear(strip);
+    const float old_gain = float(old_value - farm_.value(settings_.price));
+    toll_ = old_gain > 0.0f
+                ? settings_.toll * old_gain / float(greater(old_count - *farm_.count, 1))
+                : 0.0f;
     most_ = lesser(settings_.most, farm_.grid.max_count - *farm_.count);
     start();
     const int last = farm_.grid.width - 1;
@@ -48,12 +57,13 @@ class Beam {
       }
       if (x == last) break;
     }
-    for (int i = 0; i < int(row(kCount)[0]); ++i) farm_.add({int(own(i, 0)[0]), int(own(i, 1)[0])});
-    return row(kGain)[0];
+    for (int i = 0; i < int(row(kCount)[kBestGain]); ++i)
+      farm_.add({int(own(i, 0)[kBestGain]), int(own(i, 1)[kBestGain])});
   }
 
  private:
-  enum { kGain, kCount, kToll, kChildGain, kChildRank, kLoads };
+  enum { kGain, kCount, kChildGain, kChildRank, kLoads };  // rows of the table
+  enum { kBestGain, kBestRank, kFirstMortal };             // members
 
   WR_FN float* row(int index) const { return table_ + index * settings_.width; }
   WR_FN float* loads(int slot) const { return row(kLoads + slot - first_); }
@@ -62,8 +72,7 @@ class Beam {
 
   WR_FN void start() {
     team::for_each(settings_.width, [&](int member) {
-      row(kGain)[member] = member ? kLowest : 0.0f;
-      row(kCount)[member] = row(kToll)[member] = 0.0f;
+      row(kGain)[member] = row(kCount)[member] = 0.0f;
       for (int slot = first_; slot < end_; ++slot) loads(slot)[member] = farm_.load[slot];
     });
   }
@@ -93,9 +102,10 @@ class Beam {
         const Real other = team::splat(farm_.wind[slot]), before = team::load(loads(slot) + m);
         gain += farm_.power(other, before + farm_.scratch[slot]) - farm_.power(other, before);
       }
-      gain = barred ? team::splat(kLowest) : gain + team::load(row(kGain) + m);
+      gain =
+          barred | (gain <= toll_ / 2) ? team::splat(kLowest) : gain + team::load(row(kGain) + m);
       team::store(row(kChildGain) + m, gain);
-      team::store(row(kChildRank) + m, gain - team::load(row(kToll) + m));
+      team::store(row(kChildRank) + m, gain - toll_ * team::load(row(kCount) + m));
     }
     team::sync();
     const int parent = index_of_largest(row(kChildRank), settings_.width);
@@ -105,7 +115,7 @@ class Beam {
   WR_FN void adopt(int parent, Cell at, int waked) {
     const int child = oldest_, count = int(row(kCount)[parent]);
     const float gain = row(kChildGain)[parent];
-    oldest_ = oldest_ + 1 < settings_.width ? oldest_ + 1 : 1;
+    oldest_ = oldest_ + 1 < settings_.width ? oldest_ + 1 : kFirstMortal;
     if (count == longest_) {
       team::for_each(settings_.width,
                      [&](int member) { put(member, count, 0.0f, kFarAway, 0.0f); });
@@ -120,10 +130,12 @@ class Beam {
       put(child, count, float(at.x), float(at.y), farm_.grid.wind_at(at));
       row(kGain)[child] = gain;
       row(kCount)[child] += 1.0f;
-      row(kToll)[child] += settings_.toll * (1.0f - float(at.x) / float(farm_.grid.width));
     });
-    if (gain > row(kGain)[0]) copy(child, 0);
+    if (gain > row(kGain)[kBestGain]) copy(child, kBestGain);
+    if (rank(child) > rank(kBestRank)) copy(child, kBestRank);
   }
+
+  WR_FN float rank(int member) const { return row(kGain)[member] - toll_ * row(kCount)[member]; }
 
   WR_FN void put(int member, int i, float x, float y, float wind) {
     own(i, 0)[member] = x, own(i, 1)[member] = y, own(i, 2)[member] = wind;
@@ -139,7 +151,18 @@ class Beam {
   const BeamSettings settings_;
   float* table_;
   int first_, end_, most_ = 0;
-  int longest_ = 0, oldest_ = 1;
+  int longest_ = 0, oldest_ = kFirstMortal;
+  float toll_ = 0.0f;
 };
+
+// The toll turns away turbines that gain little, so greedy picks those up afterwards. Under a price
+// they are not wanted yet.
+template <class Model>
+WR_FN void refill_by_beam(Farm<Model>& farm, Candidates& candidates, const BeamSettings& settings,
+                          float* table, Random& random) {
+  Beam<Model>(farm, candidates.free, settings, table).run(random);
+  Scorer<Model> scorer(farm, candidates);
+  if (settings.price == 0.0f) fill_strip(farm, scorer, settings.strip, 1, table, random);
+}
 
 }  // namespace windray

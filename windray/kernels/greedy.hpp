@@ -53,16 +53,21 @@ WR_FN bool add_greedily(Farm<Model>& farm, Scorer<Model>& scorer, const GreedySe
   return false;
 }
 
+template <class Model>
+WR_FN void fill_strip(Farm<Model>& farm, Scorer<Model>& scorer, Rows strip, int stride,
+                      float* hopes, Random& random) {
+  constexpr int kAllLooks = 1 << 30;
+  team::for_each(strip.count(), [&](int i) { hopes[i] = -kLowest; });
+  add_greedily(farm, scorer, {strip, stride, kAllLooks}, hopes, random);
+}
+
 // Clears a strip and fills it again: first coarsely, which makes one refill differ from the next.
 template <class Model>
 WR_FN void refill_greedily(Farm<Model>& farm, Scorer<Model>& scorer, Rows strip, int first_stride,
                            float* hopes, Random& random) {
-  constexpr int kAllLooks = 1 << 30;
   farm.clear(strip);
-  for (int stride = first_stride; stride > 0; stride = stride > 1 ? 1 : 0) {
-    team::for_each(strip.count(), [&](int i) { hopes[i] = -kLowest; });
-    add_greedily(farm, scorer, {strip, stride, kAllLooks}, hopes, random);
-  }
+  for (int stride = first_stride; stride > 0; stride = stride > 1 ? 1 : 0)
+    fill_strip(farm, scorer, strip, stride, hopes, random);
 }
 
 // Drops every turbine that adds nothing, then the weakest until at most `most` are left.

@@ -21,7 +21,7 @@ WR_FN int clamped(int value, int low, int high) { return greater(low, lesser(val
 
 constexpr float kLowest = -1e30f;
 
-// Correctly rounded arithmetic, for whatever is stored or compared closely.
+// Full binary32 precision, for whatever is stored or compared closely.
 struct Exact {
   static WR_FN Real reciprocal(Real a) { return 1.0f / a; }
   static WR_FN Real minus_root(Real a, Real b) { return a - team::sqrt(b); }

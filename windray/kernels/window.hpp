@@ -85,13 +85,13 @@ struct FreeCells {
  private:
   // The window's columns that are too close to a turbine in column `x`, `dy` rows away.
   static WR_FN Bits blocked(const Grid& grid, const Window& window, float x, Real dy) {
-    const Real room = float(grid.clearance_squared - 1) - dy * dy;
+    // The halves keep roots and quotients away from whole numbers, where rounding could tip them.
+    const Real room = (float(grid.clearance_squared) - 0.5f) - dy * dy;
     const Real half_chord =
         team::to_real(team::truncate(team::sqrt(team::keep(room > 0.0f, room))));
-    // The half cell keeps the quotients away from whole numbers, where rounding could tip them.
     const float offset = x - float(window.west - window.stride), step = 1.0f / float(window.stride);
     const auto columns_before = [&](Real edge) {
-      const Real columns = team::keep((room >= 0.0f) & (edge > 0.0f), edge * step);
+      const Real columns = team::keep((room > 0.0f) & (edge > 0.0f), edge * step);
       return team::low_bits(team::truncate(team::min(columns, team::splat(kWindowColumns))));
     };
     return columns_before(half_chord + (offset + 0.5f)) ^

@@ -27,10 +27,10 @@ class WorkerActor:
         self._device, self._name = Cpu(threads), f"cpu-{number}"
         return self._name
 
-    def open_gpu(self) -> str:
+    def open_gpu(self, specimen: Grid) -> str:
         """Checks the one GPU that Ray has left visible, and returns the worker's name."""
         self._device = Gpu(self._settings.gpu)
-        selfcheck.check(self._device, self._grids[0])
+        selfcheck.check(self._device, specimen)
         self._name = f"gpu-{os.environ['CUDA_VISIBLE_DEVICES']}"
         return self._name
 

@@ -32,6 +32,7 @@ _LONGEST_TEMPORARY_PATH = 20
 @dataclass(frozen=True)
 class Roster:
     grids: Sequence[Grid]
+    specimen: Grid
     settings: Settings
 
 

@@ -46,6 +46,7 @@ class Engine:
         self._emit = emit
         self._stop = stop
         self._grids = [problem.grid() for problem in problems]
+        self._specimen = problems[0].specimen()
         self._crew = cpu_crew(settings)
         shutdown = settings.schedule.shutdown_seconds
         self._clock = clock.ending_earlier((1 - _GRACE_SHARE) * shutdown)
@@ -66,7 +67,7 @@ class Engine:
         if too_short and self._settings.device.kind == "cuda":
             self._emit(Notice("there is no time to start GPU actors, so this run stays on the CPU"))
         if self._wants_more() and not too_short:
-            roster = Roster(self._grids, self._settings)
+            roster = Roster(self._grids, self._specimen, self._settings)
             with closing(Cluster(roster)) as cluster:
                 self._search_on(cluster)
             self._publish(cluster.collect(0))

@@ -75,7 +75,7 @@ class Host:
             if number < len(crew):
                 self._opening[actor.open_cpu.remote(number, crew[number])] = actor, "a CPU worker"
             else:
-                self._opening[actor.open_gpu.remote()] = actor, "a GPU"
+                self._opening[actor.open_gpu.remote(roster.specimen)] = actor, "a GPU"
 
     def supervise(self) -> None:
         """Work begins when one worker is ready; others, such as GPUs that compile, join later."""

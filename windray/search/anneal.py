@@ -4,6 +4,7 @@ import math
 from dataclasses import astuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from windray.devices.farm import Bath, Farm, Rows
 from windray.problem import Layout
@@ -11,10 +12,11 @@ from windray.search.greedy import fill
 from windray.search.splice import splice
 from windray.search.strips import pick, random_strip, rows_around
 from windray.search.task import Budget, Task
-from windray.settings import AlgorithmSettings, AnnealSettings
+from windray.settings import AlgorithmSettings, AnnealSettings, Proposal
 
 _LEAST_SLICES = 60  # the temperature is constant within a slice
-_LEAST_STEPS = 24
+# Steps that find nothing to move are nearly free, and must not make a slice grow without bound.
+_LEAST_STEPS, _MOST_STEPS = 24, 20_000
 _FROZEN_SHARE = 0.25  # of the quench, spent at no temperature at all
 
 
@@ -26,9 +28,13 @@ def search(farm: Farm, task: Task, budget: Budget, settings: AlgorithmSettings) 
         annealer.merge(budget, task.starts[1:], task.heat)
     else:
         if farm.rng.random() < settings.anneal.greedy_starts:
-            fill(farm, budget, farm.rows, settings.greedy.first_stride)
+            fill(farm, budget, farm.rows, settings.greedy.max_stride)
         annealer.explore(budget, task.heat)
     return annealer.price
+
+
+def proposal_table(proposals: list[Proposal]) -> NDArray[np.int32]:
+    return np.array([astuple(proposal) for proposal in proposals], np.int32)
 
 
 class Annealer:
@@ -37,8 +43,8 @@ class Annealer:
         self.moves_scored = 0
         self._farm = farm
         self._settings = settings
-        self._proposals = np.array([astuple(p) for p in settings.proposals], np.int32)
-        self._quench_proposals = np.array([astuple(p) for p in settings.quench_proposals], np.int32)
+        self._proposals = proposal_table(settings.proposals)
+        self._quench_proposals = proposal_table(settings.quench_proposals)
         log_spacing = math.log(farm.grid.clearance_squared) / 2
         self._reluctance = settings.reluctance - settings.reluctance_slope * log_spacing
 
@@ -79,7 +85,7 @@ class Annealer:
                 now = cold * max(0, (left - _FROZEN_SHARE) / (1 - _FROZEN_SHARE))
             self._run_slice(strip, steps, now, exact=progress >= cooling)
             spent = max(budget.progress() - progress, slice_share / 2)
-            steps = max(_LEAST_STEPS, round(steps * slice_share / spent))
+            steps = min(max(round(steps * slice_share / spent), _LEAST_STEPS), _MOST_STEPS)
         farm.prune(farm.grid.max_count)
         fill(farm, budget.unlimited(), strip)
 

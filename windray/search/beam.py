@@ -29,4 +29,4 @@ def _build(farm: Farm, budget: Budget, settings: BeamSettings) -> None:
 
 def _sweep(farm: Farm, strip: Rows, settings: BeamSettings, price: float) -> None:
     stride, toll = pick(farm.rng, settings.strides), pick(farm.rng, settings.tolls)
-    farm.beam(strip, Sweep(settings.width, stride, price * farm.grid.unit, toll * farm.grid.unit))
+    farm.beam(strip, Sweep(settings.width, stride, price * farm.grid.unit, toll))

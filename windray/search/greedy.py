@@ -1,5 +1,7 @@
 """Greedy placement: the first answers, the finish of every task, and a simple search of its own."""
 
+import math
+
 from windray.devices.farm import Farm, Rows
 from windray.search.strips import random_strip
 from windray.search.task import Budget, Task
@@ -9,11 +11,11 @@ from windray.settings import AlgorithmSettings, GreedySettings
 def search(farm: Farm, task: Task, budget: Budget, settings: AlgorithmSettings) -> float:
     greedy = settings.greedy
     if not task.starts:
-        fill(farm, budget, farm.rows, greedy.first_stride)
+        fill(farm, budget, farm.rows, math.ceil(farm.grid.wind.size / greedy.sketch_cells))
         fill(farm, budget, farm.rows)
         return task.price
     while not budget.over():
-        first_stride = int(farm.rng.integers(greedy.first_stride)) + 1
+        first_stride = int(farm.rng.integers(greedy.max_stride)) + 1
         farm.refill(random_strip(farm, greedy.strip_rows), first_stride)
     exchange(farm, budget, greedy)
     return task.price

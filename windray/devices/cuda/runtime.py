@@ -52,7 +52,9 @@ def brief(error: BaseException) -> str:
 
 def program(model: str) -> tuple[str, tuple[str, ...]]:
     """The source and options from which NVRTC builds a model's kernels."""
-    return as_one_source("cuda/entry.cu"), ("--std=c++17", f"-DWINDRAY_MODEL={model}")
+    # Two units in the last place are close enough, and the exact forms are slow subroutines.
+    rounding = ("--prec-div=false", "--prec-sqrt=false")
+    return as_one_source("cuda/entry.cu"), ("--std=c++17", f"-DWINDRAY_MODEL={model}", *rounding)
 
 
 class Runtime:

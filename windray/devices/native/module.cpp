@@ -90,11 +90,11 @@ class Kernels {
     return {outcome.moves_made, outcome.moves_kept, outcome.gain};
   }
 
-  float beam(Strip strip, int most, int stride, float price, float toll, Array<float> table,
-             Seed seed) {
+  void beam(Strip strip, int most, int stride, float price, float toll, Array<float> table,
+            Seed seed) {
     Random random(seed);
     const BeamSettings settings{rows_of(strip), int(table.shape(1)), most, stride, price, toll};
-    return Beam<Model>(farm_, candidates_.free, settings, table.data()).run(random);
+    refill_by_beam(farm_, candidates_, settings, table.data(), random);
   }
 
  private:

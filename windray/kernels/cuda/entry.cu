@@ -14,7 +14,8 @@ using Model = WINDRAY_MODEL;
 
 constexpr int kTeamsPerBlock = 4;
 
-#define WR_KERNEL extern "C" __global__ void __launch_bounds__(32 * kTeamsPerBlock)
+// Three blocks to a multiprocessor leave each thread registers enough that nothing spills.
+#define WR_KERNEL extern "C" __global__ void __launch_bounds__(32 * kTeamsPerBlock, 3)
 
 WR_FN int this_team() { return int(blockIdx.x * blockDim.x + threadIdx.x) / 32; }
 
@@ -125,7 +126,7 @@ WR_KERNEL beam_strips(Site site, Fan fan, BeamSettings settings) {
     // Replicas try different tolls, or they would all find the same.
     if (own % fan.replicas) settings.toll *= 2.0f * random.uniform();
     float* table = fan.floats_of(own) + fan.site_floats;
-    Beam<Model>(patch.farm, own_candidates().free, settings, table).run(random);
+    refill_by_beam(patch.farm, own_candidates(), settings, table, random);
   });
 }
 

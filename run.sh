@@ -1,0 +1,89 @@
+#!/usr/bin/env bash
+# Sets windray up in .venv beside this file, if that is not done yet, and runs it.
+#
+#   bash run.sh                        solve a generated example in about 30 s
+#   bash run.sh INPUT [key=value ...]  solve a contest file
+#   bash run.sh test [PYTEST ARGS]     lint, types and tests; with arguments, only those tests
+#   bash run.sh COMMAND ...            any other windray command; see --help
+set -euo pipefail
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
+venv=$root/.venv
+
+fail() {
+  echo "windray: $*" >&2
+  exit 1
+}
+
+find_python() {
+  local name
+  for name in "${PYTHON:-python3}" python3.13 python3.12 python3.11; do
+    if "$name" -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14))' 2>/dev/null; then
+      echo "$name"
+      return
+    fi
+  done
+  fail "Python 3.11, 3.12 or 3.13 is needed; set PYTHON to its path"
+}
+
+# Changes whenever the installed package would. Python files are used in place.
+fingerprint() {
+  (
+    cd "$root"
+    echo "$root $1"
+    cat pyproject.toml constraints.txt CMakeLists.txt windray/kernels/*.hpp \
+      windray/kernels/team/*.hpp windray/devices/native/*.cpp
+    ls -R conf windray | grep -E '\.(py|yaml)$'
+  ) | cksum
+}
+
+# Usage: set_up PURPOSE EXTRAS [PIP ARGS]. A set-up for tests also serves for runs.
+set_up() {
+  local stamp=$venv/$1.stamp extras=$2 python
+  shift 2
+  [[ $(cat "$stamp" 2>/dev/null) == "$(fingerprint "$extras")" ]] && return
+  command -v "${CXX:-c++}" >/dev/null || fail "a C++17 compiler is needed, such as g++"
+  echo "windray: setting up $venv; this takes a few minutes, once" >&2
+  if ! "$venv/bin/python" -m pip --version >/dev/null 2>&1; then
+    python=$(find_python)
+    "$python" -m venv --clear "$venv" >&2 || fail "$python cannot make a virtual environment"
+  fi
+  (cd "$root" && "$venv/bin/python" -m pip install --quiet --disable-pip-version-check \
+    --constraint constraints.txt --editable ".${extras:+[$extras]}" "$@" >&2) ||
+    fail "set-up failed; see above"
+  fingerprint "$run_extras" >"$venv/run.stamp"
+  fingerprint "$extras" >"$stamp"
+}
+
+run_extras=
+test_extras=test
+[[ -e /proc/driver/nvidia ]] && run_extras=gpu
+# The tests compile the GPU kernels even where there is no GPU.
+[[ $(uname) == Linux ]] && test_extras=test,gpu
+
+if [[ ${1-} == test ]]; then
+  shift
+  set_up test "$test_extras" --config-settings cmake.define.WINDRAY_WERROR=ON
+  cd "$root"
+  PATH=$venv/bin:$PATH
+  if [[ $# == 0 ]]; then
+    ruff check .
+    ruff format --check .
+    find windray tests \( -name '*.[ch]pp' -o -name '*.cu' \) -exec clang-format --dry-run -Werror {} +
+    python -m mypy
+  fi
+  exec python -m pytest "$@"
+fi
+
+set_up run "$run_extras"
+windray=("$venv/bin/python" -P -m windray)
+case ${1-} in
+"")
+  mkdir -p "$root/example"
+  cd "$root"
+  "${windray[@]}" generate standard --out example/problems.txt
+  exec "${windray[@]}" solve example/problems.txt time_limit=30 out=example
+  ;;
+solve | verify | generate | doctor | -*) exec "${windray[@]}" "$@" ;;
+*) exec "${windray[@]}" solve "$@" ;;
+esac

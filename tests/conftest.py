@@ -1,0 +1,41 @@
+import importlib
+import os
+import sys
+
+import pytest
+from hypothesis import settings as hypothesis_settings
+from support import EMULATOR
+
+from windray.offline import GUARDS
+from windray.settings import load_settings
+
+# Before any test imports MLflow or Ray.
+os.environ.update(GUARDS)
+os.environ.pop("MLFLOW_TRACKING_URI", None)
+
+hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis_settings.load_profile("seeded")
+
+
+@pytest.fixture
+def settings():
+    return load_settings()
+
+
+@pytest.fixture(scope="session")
+def emulator_cache(tmp_path_factory):
+    return os.environ.get("EMULATOR_CACHE") or str(tmp_path_factory.mktemp("kernels"))
+
+
+@pytest.fixture
+def emulated_gpu(monkeypatch, emulator_cache):
+    """Makes `import cupy` find the emulator, in this process and its children."""
+    monkeypatch.setenv("EMULATOR_CACHE", emulator_cache)
+    monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "0")
+    monkeypatch.setenv("PYTHONPATH", str(EMULATOR), prepend=os.pathsep)
+    monkeypatch.syspath_prepend(EMULATOR)
+    real = sys.modules.pop("cupy", None)
+    yield importlib.import_module("cupy")
+    del sys.modules["cupy"]
+    if real:
+        sys.modules["cupy"] = real

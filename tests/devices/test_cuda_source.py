@@ -1,0 +1,158 @@
+"""The GPU's source as the real compiler sees it, and the emulation's power to find faults in it."""
+
+import importlib.util
+import inspect
+import os
+import re
+import subprocess
+import sys
+
+import numpy as np
+import nvrtc
+import pytest
+from support import PATIENCE, ROOT
+
+from windray import ContestProblem
+from windray.devices import selfcheck
+from windray.devices.cuda import runtime, signatures
+from windray.devices.cuda.gpu import Gpu
+from windray.devices.cuda.signatures import KERNELS, SITE, Pointer
+from windray.devices.farm import FAR_AWAY, PADDING
+
+needs_cupy = pytest.mark.skipif(
+    importlib.util.find_spec("cupy") is None, reason="needs the gpu extra, which is for Linux"
+)
+STRUCTS = {
+    "Rows": signatures.ROWS,
+    "Grid": signatures.GRID,
+    "Site": signatures.SITE,
+    "Fan": signatures.FAN,
+    "AnnealSettings": signatures.ANNEAL_SETTINGS,
+    "AnnealState": signatures.ANNEAL_STATE,
+    "TabuSettings": signatures.TABU_SETTINGS,
+    "BeamSettings": signatures.BEAM_SETTINGS,
+}
+
+
+@needs_cupy
+@pytest.mark.parametrize("architecture", ["sm_80", "sm_90"])
+def test_nvrtc_compiles_every_kernel_without_spills(architecture):
+    resources = nvrtc.resources(architecture)
+    assert resources.keys() == KERNELS.keys()
+    assert {name: used["spills"] for name, used in resources.items() if used["spills"]} == {}
+
+
+def code_of(kind):
+    """A number for each type that `code<T>` below must reproduce."""
+    if isinstance(kind, Pointer):
+        return 100 + code_of(kind.element)
+    known = [signatures.INT, signatures.FLOAT, signatures.DOUBLE, signatures.WORD]
+    return [*known, *STRUCTS.values()].index(kind)
+
+
+def signature_checks(kernels):
+    types = ["int", "float", "double", "unsigned long long", *STRUCTS]
+    lines = [
+        "#include <cstddef>",
+        "template <class T> constexpr int code = -1;",
+        *(f"template <> constexpr int code<{name}> = {i};" for i, name in enumerate(types)),
+        "template <class T> constexpr int code<T*> = 100 + code<std::remove_const_t<T>>;",
+        # Arrays of these structs are plain integer arrays in Python.
+        *(
+            f"template <> constexpr int code<{name}*> = 100;"
+            for name in ("Cell", "const Cell", "const Proposal", "AnnealState")
+        ),
+        "template <class... P> std::integer_sequence<int, code<P>...> codes(void (*)(P...));",
+        f"static_assert(kPadding == {PADDING} && kFarAway == {FAR_AWAY});",
+        f"static_assert(kTeamsPerBlock == {signatures.TEAMS_PER_BLOCK});",
+    ]
+    for name, parameters in kernels.items():
+        codes = ", ".join(str(code_of(kind)) for kind in (SITE, *parameters.values()))
+        expected = f"std::integer_sequence<int, {codes}>"
+        lines.append(f"static_assert(std::is_same_v<decltype(codes({name})), {expected}>);")
+    for name, struct in STRUCTS.items():
+        lines.append(f"static_assert(sizeof({name}) == {struct.itemsize});")
+        for field, (kind, offset) in struct.fields.items():
+            member = f"decltype({name}::{field})"
+            address = f"std::is_pointer_v<{member}> && {int(kind == signatures.WORD)}"
+            lines.append(f"static_assert(offsetof({name}, {field}) == {offset});")
+            lines.append(f"static_assert(code<{member}> == {code_of(kind)} || ({address}));")
+    return "\n".join(lines)
+
+
+def compiler_errors(checks):
+    source, _ = runtime.program("Jensen")
+    header = ROOT / "tests/emulator/emulator.hpp"
+    command = ["g++", "-std=c++17", "-fsyntax-only", "-DWINDRAY_MODEL=Jensen", "-include", header]
+    return subprocess.run(
+        [*command, "-x", "c++", "-"], input=source + checks, capture_output=True, text=True
+    ).stderr
+
+
+def test_argument_types_order_and_offsets_match_the_compiled_signatures():
+    assert compiler_errors(signature_checks(KERNELS)) == ""
+    declared = re.findall(r"\nWR_KERNEL (\w+)\(([^)]*)\)", runtime.program("Jensen")[0])
+    names = {name: [part.split()[-1] for part in text.split(",")] for name, text in declared}
+    assert names == {name: ["site", *parameters] for name, parameters in KERNELS.items()}
+
+
+def test_swapped_arguments_would_be_noticed():
+    swapped = {"arrange_cells": dict(reversed(KERNELS["arrange_cells"].items()))}
+    assert "static assertion failed" in compiler_errors(signature_checks(swapped))
+
+
+@needs_cupy
+def test_the_real_cupy_accepts_what_the_stand_in_does():
+    import cupy
+
+    source, options = runtime.program("Jensen")
+    assert cupy.RawModule(code=source, options=options).options == options  # compiles lazily
+    inspect.signature(cupy.empty).bind(4, np.int32)
+    inspect.signature(cupy.cuda.Stream.__init__).bind(None, non_blocking=True)
+    inspect.signature(cupy.cuda.Event.__init__).bind(None, block=True, disable_timing=True)
+    for owner, names in {
+        cupy.ndarray: "get set data dtype size",
+        cupy.cuda.MemoryPointer: "ptr",
+        cupy.cuda.Device: "use mem_info",
+        cupy.cuda.Stream: "use",
+        cupy.cuda.Event: "record synchronize",
+        cupy.cuda.runtime: "getDeviceCount getDeviceProperties",
+        cupy.RawModule: "get_function",
+    }.items():
+        assert all(hasattr(owner, name) for name in names.split())
+
+
+def test_removing_a_barrier_fails_the_self_check(emulated_gpu, monkeypatch, settings):
+    source, options = runtime.program("Jensen")
+    # Without it, lanes subtract a baseline that the first lane has already set to zero.
+    barrier = "const float without = list_.gain[0];\n    team::sync();"
+    assert source.count(barrier) == 1
+    broken = source.replace(barrier, "const float without = list_.gain[0];")
+    monkeypatch.setattr(runtime, "program", lambda model: (broken, options))
+    settings.gpu.teams_per_multiprocessor = 6
+    with pytest.raises(selfcheck.SelfCheckError):
+        selfcheck.check(Gpu(settings.gpu), ContestProblem.specimen())
+
+
+def test_the_kernels_stay_in_bounds_under_address_sanitizer(emulator_cache):
+    def library(name):
+        return subprocess.check_output(["g++", f"-print-file-name={name}"], text=True).strip()
+
+    environment = {
+        **os.environ,
+        "EMULATOR_CACHE": emulator_cache,
+        "EMULATOR_FLAGS": "-O0 -fsanitize=address",
+        "LD_PRELOAD": f"{library('libasan.so')} {library('libstdc++.so')}",
+        "ASAN_OPTIONS": "detect_leaks=0",
+    }
+    chosen = "emulated and (self_check or (never_lose and (wide or column or cap)))"
+    run = subprocess.run(
+        [sys.executable, "-m", "pytest", "-qs", "tests/devices/test_farm.py", "-k", chosen],
+        cwd=ROOT,
+        env=environment,
+        capture_output=True,
+        text=True,
+        timeout=PATIENCE,
+    )
+    assert run.returncode == 0, run.stdout + run.stderr
+    assert "4 passed" in run.stdout

@@ -1,0 +1,165 @@
+"""The coordinator and its scheduler, with toy workers in simulated time."""
+
+import heapq
+import itertools
+from collections import Counter
+
+import numpy as np
+import pytest
+from support import random_problem
+
+from windray import ContestProblem, Solution
+from windray.portfolio.coordinator import Coordinator, Seat
+from windray.portfolio.events import Notice
+from windray.portfolio.pool import Member, Pool
+from windray.problem import as_layout
+from windray.search.task import Outcome
+
+SEAT = Seat("toy", 0)
+
+
+class ToyClock:
+    def __init__(self, limit):
+        self.limit, self.now = limit, 0.0
+
+    def elapsed(self):
+        return self.now
+
+    def left(self):
+        return self.limit - self.now
+
+
+def column(count):
+    return as_layout([(0, y) for y in range(count)])
+
+
+def outcome(layout):
+    return Outcome(as_layout(layout), 0.0, 0.0)
+
+
+def opened(settings, sizes, limit=100):
+    """Problems in which each further turbine of one column gains, first answered with `sizes`."""
+    problems = [ContestProblem(np.full((3000, 1), 9.0), 1, 3000) for _ in sizes]
+    clock = ToyClock(limit)
+    coordinator = Coordinator(problems, settings, clock)
+    for index, size in enumerate(sizes):
+        coordinator.first_task(SEAT, index)
+        coordinator.submit(SEAT, outcome(column(size)))
+    return coordinator, clock
+
+
+def simulate(coordinator, clock, crew, improves=lambda task: False):
+    """Returns (start time, task) for everything that was handed out."""
+    coordinator.plan(crew)
+    seats = [Seat(str(w), t) for w, threads in enumerate(crew) for t in range(threads)]
+    due, order, log = (
+        [(0.0, i, seat, None) for i, seat in enumerate(seats)],
+        itertools.count(999),
+        [],
+    )
+    while due:
+        clock.now, _, seat, task = heapq.heappop(due)
+        if task:
+            size = len(task.starts[0]) if task.starts else 0
+            coordinator.submit(seat, outcome(column(size + improves(task))))
+        if task := coordinator.next_task(seat):
+            log.append((clock.now, task))
+            heapq.heappush(due, (clock.now + task.seconds, next(order), seat, task))
+    return log
+
+
+def seconds_by(log, key):
+    total = Counter()
+    for _, task in log:
+        total[key(task)] += task.seconds
+    return total
+
+
+@pytest.mark.parametrize("crew", [[1], [1, 1], [1, 1, 1], [8, 8, 8, 8]])
+def test_every_thread_works_until_the_deadline_and_no_longer(settings, crew):
+    log = simulate(*opened(settings, [50, 200, 400], limit=30), crew)
+    assert max(start + task.seconds for start, task in log) <= 30 + 1e-9
+    assert sum(task.seconds for _, task in log) > 0.99 * 30 * sum(crew)
+    assert len({task.seed for _, task in log}) == len(log)
+    assert {task.algorithm for _, task in log} == {"anneal", "tabu", "beam"}
+
+
+def test_larger_problems_get_more_time(settings):
+    spent = seconds_by(simulate(*opened(settings, [50, 450]), [1, 1]), lambda task: task.problem)
+    assert spent[1] / spent[0] == pytest.approx(5, rel=0.15)
+
+
+def test_time_goes_to_what_repays_it(settings):
+    def repays(task):
+        return (task.problem, task.algorithm) == (1, "beam")
+
+    idle, rewarded = (
+        seconds_by(simulate(*opened(settings, [100, 100]), [1, 1], improves), repays)[True]
+        for improves in (lambda task: False, repays)
+    )
+    assert rewarded > 10 * idle
+
+
+def test_with_three_workers_all_algorithms_run_at_every_moment(settings):
+    log = simulate(*opened(settings, [100, 100], limit=30), [2, 1, 1])
+    for moment in np.arange(0.013, 29.9, 0.37):
+        running = {task.algorithm for start, task in log if start <= moment < start + task.seconds}
+        assert running == {"anneal", "tabu", "beam"}
+
+
+def test_the_last_round_is_one_long_anneal_from_earlier_layouts(settings):
+    anneals = [task for _, task in simulate(*opened(settings, [2000], 50), [1]) if task.heat]
+    assert not anneals[0].starts
+    assert anneals[-1].starts
+    assert anneals[-1].seconds == pytest.approx(50 * settings.schedule.rounds[-1].share, rel=0.05)
+
+
+def test_a_lost_task_does_not_hold_up_the_rounds(settings):
+    coordinator, clock = opened(settings, [100])
+    coordinator.plan([1, 1])
+    coordinator.next_task(Seat("doomed", 0))
+    coordinator.dismiss("doomed")
+    assert any(task.heat and task.starts for _, task in simulate(coordinator, clock, [1]))
+
+
+def test_only_valid_and_better_layouts_are_reported(settings):
+    problem = ContestProblem(np.array([[9.0], [0], [9], [9], [9], [9]]), 1, 4)
+    coordinator = Coordinator([problem], settings, ToyClock(9))
+
+    def submit(rows):
+        coordinator.first_task(SEAT, 0)
+        return coordinator.submit(SEAT, outcome([(0, y) for y in rows]))[0]
+
+    assert submit([0, 1]).power == pytest.approx(2000 * 6 / 9)
+    assert not isinstance(submit([2, 1]), Solution)  # as good
+    assert isinstance(submit([2]), Solution)  # as good, with fewer turbines
+    assert isinstance(submit([0, 0, 2]), Notice)
+    assert isinstance(submit([0, 2, 3, 4, 5]), Notice)
+    assert not coordinator.finished()
+    assert submit([0, 2, 3, 4]).optimal
+    assert coordinator.next_task(SEAT) is None
+
+
+def test_worker_seeds_follow_the_users(settings):
+    def first_seed(seed):
+        settings.seed = seed
+        return Coordinator([random_problem(0)], settings, ToyClock(9)).first_task(SEAT, 0).seed
+
+    assert first_seed(1) == first_seed(1) != first_seed(-1)
+
+
+def test_the_pool_keeps_the_best_of_each_kind():
+    def member(x, power, moved=0):
+        return Member(as_layout([(x + (y < moved), y) for y in range(10)]), power, "toy")
+
+    pool = Pool(size=2, min_distance=0.2)
+    offers = [
+        member(0, 5),
+        member(0, 4, moved=1),
+        member(5, 3),
+        member(0, 6, moved=2),
+        member(9, 4),
+    ]
+    assert [pool.offer(each) for each in offers] == [True, False, False, True, False]
+    assert [each.power for each in pool.members] == [6, 4]
+    assert [len(pool.take_donors(5)) for _ in range(2)] == [1, 0]

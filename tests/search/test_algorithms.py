@@ -1,0 +1,121 @@
+"""Budgets here are counted in looks at the clock, so that a busy machine changes nothing."""
+
+import itertools
+import threading
+from types import SimpleNamespace
+
+import numpy as np
+import oracle
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import random_problem
+
+from windray import ContestProblem
+from windray.devices.cpu import Cpu
+from windray.problem import as_layout
+from windray.search import task as task_module
+from windray.search.anneal import Annealer
+from windray.search.runner import run_task
+from windray.search.splice import best_cuts, splice
+from windray.search.task import Task
+from windray.settings import ALGORITHMS
+
+TINY = [
+    random_problem(1, width=7, height=4, spacing=2.3, most=4),
+    random_problem(2, width=30, height=2, spacing=7.5, most=3),
+    random_problem(3, width=6, height=5, spacing=3, most=9, speeds=(20, 32)),
+    random_problem(4, width=4, height=3, spacing=0.7, most=4, speeds=(2, 14)),
+]
+
+
+@pytest.fixture(autouse=True)
+def counted_time(monkeypatch):
+    ticks = itertools.count()
+    monkeypatch.setattr("windray.search.anneal._MOST_STEPS", 300)
+    monkeypatch.setattr(task_module, "time", SimpleNamespace(monotonic=lambda: next(ticks) / 1000))
+
+
+def run(problem, settings, algorithm, seed, starts=(), heat=None, seconds=0.2, stop=None):
+    task = Task(0, algorithm, seconds, (seed,), starts, heat)
+    layout = run_task(task, Cpu(), problem.grid(), settings.algorithm, stop).layout
+    assert oracle.is_valid(problem, layout)
+    return layout
+
+
+@pytest.mark.parametrize("problem", TINY)
+@pytest.mark.parametrize("algorithm", ["anneal", "tabu", "beam"])
+def test_tiny_problems_reach_the_brute_force_optimum(problem, algorithm, settings):
+    best = run(problem, settings, "greedy", 0)
+    for seed in range(10):
+        heat = 0.3 if algorithm == "anneal" else None
+        best = max(best, run(problem, settings, algorithm, seed, (best,), heat), key=problem.power)
+    assert oracle.power(problem.wind, best) == pytest.approx(oracle.optimum(problem))
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("most", [25, 500])
+def test_each_algorithm_improves_on_the_first_answer(algorithm, most, settings):
+    problem = random_problem(0, width=80, height=40, most=most)
+    first = run(problem, settings, "greedy", 0)
+    better = run(problem, settings, algorithm, 1, (first,), seconds=2)
+    assert oracle.power(problem.wind, better) > oracle.power(problem.wind, first)
+
+
+def test_beam_builds_a_layout_from_nothing(settings):
+    problem = random_problem(0, most=20)
+    assert len(run(problem, settings, "beam", 0)) == 20
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_a_stop_ends_an_endless_task(algorithm, settings):
+    problem, stop = random_problem(0), threading.Event()
+    first = run(problem, settings, "greedy", 0)
+    stop.set()
+    last = run(problem, settings, algorithm, 1, (first,), seconds=1e9, stop=stop)
+    assert problem.power(last) >= problem.power(first) - 0.1
+
+
+def test_the_seed_decides_the_layout(settings):
+    problem = random_problem(0)
+    first, again, other = (run(problem, settings, "anneal", seed, heat=0.1) for seed in (1, 1, 2))
+    assert np.array_equal(first, again)
+    assert not np.array_equal(first, other)
+
+
+def test_annealing_cools_to_nothing(settings, monkeypatch):
+    farm, heats = Cpu().farm(random_problem(0).grid(), np.random.default_rng(0)), []
+    anneal = farm.anneal
+
+    def watched(strip, steps, proposals, bath, price):
+        heats.append(bath.temperature / farm.grid.unit)
+        return anneal(strip, steps, proposals, bath, price)
+
+    monkeypatch.setattr(farm, "anneal", watched)
+    Annealer(farm, settings.algorithm.anneal).cool(task_module.Budget(1), farm.rows, 0.1)
+    assert heats == sorted(heats, reverse=True)
+    assert (heats[0], heats[-1]) == (pytest.approx(0.1, rel=0.02), 0)
+
+
+def test_a_splice_takes_the_better_half_of_each():
+    wind = np.full((40, 10), 6.0)
+    wind[:20, 0] = wind[20:, 9] = 11
+    problem = ContestProblem(wind, 4, 10)
+    west, east = (as_layout([(x, y) for y in range(0, 40, 4)]) for x in (0, 9))
+    farm = Cpu().farm(problem.grid(), np.random.default_rng(0))
+    farm.load(west)
+    assert splice(farm, east, farm.rows, price=0, seam_cost=1)
+    assert oracle.cells(farm.layout()) == [(0 if y < 20 else 9, y) for y in range(0, 40, 4)]
+
+
+@given(st.lists(st.tuples(st.integers(-9, 9), st.integers(-9, 9)), max_size=8))
+def test_the_best_cuts_are_the_best_of_all(rows):
+    enter, leave = [row[0] for row in rows], [row[1] for row in rows]
+
+    def gain(cuts):
+        return sum(enter[i] for i in cuts[::2]) + sum(leave[i] for i in cuts[1::2])
+
+    # Where entering and leaving at one row would gain, seams would be worth more than nothing.
+    leave = [min(out, -into) for into, out in zip(enter, leave, strict=True)]
+    every = (c for n in range(0, 9, 2) for c in itertools.combinations(range(len(rows)), n))
+    assert gain(best_cuts(enter, leave, 0.5)) == max(map(gain, every))
