@@ -33,8 +33,19 @@ fingerprint() {
     echo "$root $1"
     cat pyproject.toml constraints.txt CMakeLists.txt windray/kernels/*.hpp \
       windray/kernels/team/*.hpp windray/devices/native/*.cpp
-    ls -R conf windray | grep -E '\.(py|yaml)$'
+    ls -R conf windray | grep -E '\.(py|yaml|html)$'
   ) | cksum
+}
+
+# uv is several times faster than pip, but reads none of pip's settings, so pip stands by.
+install() {
+  local pip=("$venv/bin/python" -m pip --disable-pip-version-check) index
+  local wanted=(--quiet --constraint constraints.txt "$@")
+  index=${PIP_INDEX_URL:-$("${pip[@]}" config get global.index-url 2>/dev/null || true)}
+  "${pip[@]}" install --quiet --constraint constraints.txt uv 2>/dev/null &&
+    env ${index:+"UV_DEFAULT_INDEX=$index"} "$venv/bin/uv" pip install --python "$venv/bin/python" \
+      --compile-bytecode --reinstall-package windray "${wanted[@]}" 2>/dev/null ||
+    "${pip[@]}" install "${wanted[@]}"
 }
 
 # Usage: set_up PURPOSE EXTRAS [PIP ARGS]. A set-up for tests also serves for runs.
@@ -43,14 +54,12 @@ set_up() {
   shift 2
   [[ $(cat "$stamp" 2>/dev/null) == "$(fingerprint "$extras")" ]] && return
   command -v "${CXX:-c++}" >/dev/null || fail "a C++17 compiler is needed, such as g++"
-  echo "windray: setting up $venv; this takes a few minutes, once" >&2
+  echo "windray: setting up $venv; this takes a minute or two, once" >&2
   if ! "$venv/bin/python" -m pip --version >/dev/null 2>&1; then
     python=$(find_python)
     "$python" -m venv --clear "$venv" >&2 || fail "$python cannot make a virtual environment"
   fi
-  (cd "$root" && "$venv/bin/python" -m pip install --quiet --disable-pip-version-check \
-    --constraint constraints.txt --editable ".${extras:+[$extras]}" "$@" >&2) ||
-    fail "set-up failed; see above"
+  (cd "$root" && install --editable ".${extras:+[$extras]}" "$@" >&2) || fail "set-up failed"
   fingerprint "$run_extras" >"$venv/run.stamp"
   fingerprint "$extras" >"$stamp"
 }
@@ -72,7 +81,7 @@ if [[ ${1-} == test ]]; then
     find windray tests \( -name '*.[ch]pp' -o -name '*.cu' \) -exec clang-format --dry-run -Werror {} +
     python -m mypy
   fi
-  exec python -m pytest "$@"
+  exec python -m pytest --numprocesses 2 --dist loadfile "$@"
 fi
 
 set_up run "$run_extras"
@@ -84,6 +93,6 @@ case ${1-} in
   "${windray[@]}" generate standard --out example/problems.txt
   exec "${windray[@]}" solve example/problems.txt time_limit=30 out=example
   ;;
-solve | verify | generate | doctor | -*) exec "${windray[@]}" "$@" ;;
+solve | verify | generate | score | report | ui | log | export | doctor | -*) exec "${windray[@]}" "$@" ;;
 *) exec "${windray[@]}" solve "$@" ;;
 esac

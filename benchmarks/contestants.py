@@ -33,7 +33,9 @@ def build_rival(folder: Path) -> Path:
 
 
 def command(contestant: str, rival: Path, source: Path, seconds: float) -> list[str]:
-    """A contestant is `rival greedy`, `rival anneal`, or windray's settings."""
+    """A contestant is `rival greedy`, `rival anneal`, `export`, or windray's settings."""
+    if contestant == "export":
+        return [*_build_submission(rival.with_name("submission"), seconds), str(source)]
     if contestant == "rival greedy":
         return [str(rival), "greedy", str(source)]
     if contestant == "rival anneal":
@@ -60,6 +62,14 @@ def run(words: list[str], problems: list[ContestProblem], folder: Path) -> Run:
         first.setdefault(index, float(elapsed))
     powers = [p.power(read_layout(folder, i, p)) for i, p in enumerate(problems)]
     return Run(powers, seconds, max(first.values()), peak, messages.read_text())
+
+
+def _build_submission(folder: Path, seconds: float) -> list[str]:
+    export = ["export", "--team", "00", "--out", str(folder), f"time_limit={seconds}"]
+    subprocess.run([sys.executable, "-m", "windray", *export], check=True, capture_output=True)
+    stand_in = Path(__file__).resolve().parents[1] / "tests" / "contest"  # where sc25.h is
+    subprocess.run(["bash", folder / "compile-sc25team00.sh"], cwd=stand_in, check=True)
+    return ["bash", str(folder / "run-sc25team00.sh")]
 
 
 def _resident_bytes(pid: int) -> int:

@@ -1,7 +1,7 @@
 """Races windray against the two baselines in rival.cpp, one program at a time.
 
     python benchmarks/race.py easy:4 standard:4 hard:4 my_problems.txt --seconds 60
-    python benchmarks/race.py hard:4 --settings portfolio=all portfolio=tabu "seed=2 workers=1"
+    python benchmarks/race.py hard:4 --settings portfolio=all "portfolio=tabu seed=2" export
 
 Run nothing else meanwhile. Layouts and logs stay in benchmarks/out/.
 """

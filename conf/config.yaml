@@ -10,14 +10,21 @@ defaults:
   - algorithm@algorithm.tabu: tabu
   - algorithm@algorithm.beam: beam
   - _self_
+  - experiment: null
 
 time_limit: 600 # seconds from the start of the process to its exit
+work: null # a budget in moves scored, such as 1e9, under which a seed repeats exactly
 seed: 0
-workers: auto # Ray actors, which share the cores as threads
+workers: auto # CPU actors on each node, which share its cores as threads
 cores: auto # what CPU affinity, SLURM and the container allow
 out: .
+start: null # a folder of layouts to continue from
 
 cluster:
+  address: null # of a running Ray cluster to join; by default Ray starts here, on loopback
+  start_patience: 120 # seconds for the first worker to be ready
+  patience: 15 # seconds that a task may be overdue, or Ray silent, before it is given up
+  replacements: 3 # of CPU workers that fail
   # Ray takes several seconds to start. With less than this left, search stays in one process.
   min_seconds: 15
   cores_per_worker: 4 # under workers=auto, within the bounds below

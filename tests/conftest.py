@@ -6,11 +6,11 @@ import pytest
 from hypothesis import settings as hypothesis_settings
 from support import EMULATOR
 
-from windray.offline import GUARDS
+from windray.offline import GUARDS, LOOPBACK
 from windray.settings import load_settings
 
 # Before any test imports MLflow or Ray.
-os.environ.update(GUARDS)
+os.environ.update(GUARDS | LOOPBACK)
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -24,7 +24,9 @@ def settings():
 
 @pytest.fixture(scope="session")
 def emulator_cache(tmp_path_factory):
-    return os.environ.get("EMULATOR_CACHE") or str(tmp_path_factory.mktemp("kernels"))
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    return os.environ.get("EMULATOR_CACHE") or str(shared)
 
 
 @pytest.fixture

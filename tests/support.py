@@ -1,5 +1,6 @@
 """Problems and helpers that several test files share."""
 
+import contextlib
 import re
 import subprocess
 import sys
@@ -7,10 +8,12 @@ import time
 from pathlib import Path
 
 import numpy as np
+import oracle
 import psutil
 
-from windray import ContestProblem
+from windray import ContestProblem, InputError
 from windray.contest.problem_file import write_problems
+from windray.journal import Record, journals_in
 
 ROOT = Path(__file__).parents[1]
 EMULATOR = ROOT / "tests" / "emulator"
@@ -66,3 +69,42 @@ def is_running(process):
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+def descendants(named="", of=None):
+    """Running processes under this one or another, with this text in their command lines."""
+    found = []
+    for process in psutil.Process(of).children(recursive=True):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            if is_running(process) and named in " ".join(process.cmdline()):
+                found.append(process)
+    return found
+
+
+def start(*words, cwd, prefix=(), **options):
+    command = [*prefix, *WINDRAY, *map(str, words)]
+    return subprocess.Popen(
+        command, cwd=cwd, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options
+    )
+
+
+def newest_record(folder):
+    return Record(journals_in(folder)[-1])
+
+
+def wait_for_record(folder, condition):
+    def ready():
+        with contextlib.suppress(IndexError, InputError):  # it may not have begun yet
+            return condition(record := newest_record(folder)) and record
+
+    return wait_for(ready)
+
+
+def assert_files_hold(stdout, folder, problems):
+    """Every problem has a valid layout that is no worse than its last printed line."""
+    reports = last_reports(stdout)
+    assert len(reports) == len(problems)
+    for index, problem in enumerate(problems):
+        layout = layout_in(folder, index)
+        assert oracle.is_valid(problem, layout)
+        assert oracle.power(problem.wind, layout) >= reports[index][1] - 0.0501

@@ -1,6 +1,8 @@
 import subprocess
 import sys
+import time
 import tomllib
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import oracle
@@ -80,3 +82,24 @@ def test_every_dependency_is_pinned():
     wanted = [*project["dependencies"], *project["optional-dependencies"]["test"]]
     pinned = {line.partition("==")[0] for line in (ROOT / "constraints.txt").read_text().split()}
     assert {name.lower().replace(">", "=").partition("=")[0] for name in wanted} <= pinned
+
+
+def test_a_budget_of_work_repeats_exactly_whatever_the_load():
+    problems = [random_problem(0), random_problem(1, most=20)]
+
+    def layouts(seed, pause=0.0):
+        result = windray.solve(
+            problems, work=2e7, seed=seed, workers=3, on_improvement=lambda _: time.sleep(pause)
+        )
+        return [solution.layout.tolist() for solution in result.solutions]
+
+    quiet = layouts(1)
+    with ThreadPoolExecutor(2) as rivals:
+        other = rivals.submit(layouts, 2)
+        assert layouts(1, pause=0.02) == quiet != other.result()
+
+
+def test_everything_above_cut_out_is_solved():
+    problem = ContestProblem(np.full((1, 9), 30.0), 4, 3)
+    (solution,) = windray.solve([problem], work=1e7).solutions
+    assert solution.power == pytest.approx(oracle.optimum(problem))

@@ -26,6 +26,7 @@ def solve(
     problems: Iterable[ContestProblem],
     *,
     time_limit: float = 600,
+    work: float | None = None,
     seed: int = 0,
     portfolio: str = "all",
     device: str = "auto",
@@ -34,12 +35,18 @@ def solve(
 ) -> Result:
     """Searches for at most `time_limit` seconds in all. Writes no files and tracks nothing.
 
+    Under a budget of `work`, in moves scored, a seed always gives the same layouts.
     `on_improvement` is called on the caller's thread with each new best layout. Once every problem
     has an answer, Ctrl-C returns the best so far. Bad arguments raise `InputError`.
     """
     start = time.monotonic()
     settings = load_settings(
-        portfolio, time_limit=time_limit, seed=seed, device={"kind": device}, workers=workers
+        portfolio,
+        time_limit=time_limit,
+        work=work,
+        seed=seed,
+        device={"kind": device},
+        workers=workers,
     )
     problems = list(problems)
     if not problems:

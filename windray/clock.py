@@ -4,9 +4,16 @@ import os
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Protocol
 
 # An interpreter starts well within this. A process that is older was a script before it was us.
 _LONGEST_START_UP = 2.0
+
+
+class Deadline(Protocol):
+    def elapsed(self) -> float: ...
+
+    def left(self) -> float: ...
 
 
 @dataclass(frozen=True)

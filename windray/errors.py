@@ -1,5 +1,13 @@
-"""The one kind of error that is the user's to mend."""
+"""The one kind of error that is the user's to mend, and one-line forms of the others."""
+
+import re
 
 
 class InputError(ValueError):
     """A file, argument or setting that cannot be used. The message names the place and cause."""
+
+
+def brief(error: BaseException) -> str:
+    """The first line, less any credentials in a URL."""
+    line = re.sub(r"://\S*@", "://", str(error).strip().partition("\n")[0])
+    return f"{type(error).__name__}: {line[:200]}"

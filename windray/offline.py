@@ -10,8 +10,8 @@ import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+LOOPBACK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}  # on Linux too
 GUARDS = {
-    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # binds to loopback, on Linux too
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # or `uv run` uploads the folder and reinstalls
     "MLFLOW_DISABLE_TELEMETRY": "true",
@@ -26,18 +26,20 @@ def start_module(
     log: Path,
     environment: Mapping[str, str] = {},
     pass_fds: Sequence[int] = (),
+    loopback: bool = True,
 ) -> "subprocess.Popen[bytes]":
     """Runs a module in a session of its own, which Ctrl-C does not reach.
 
     Its standard input ends when this process does, however that happens.
     """
+    guards = GUARDS | LOOPBACK if loopback else GUARDS
     with log.open("wb") as output:
         return subprocess.Popen(
             [sys.executable, "-P", "-m", module, *arguments],
             stdin=subprocess.PIPE,
             stdout=output,
             stderr=output,
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1", **environment, **GUARDS},
+            env={**os.environ, "OPENBLAS_NUM_THREADS": "1", **environment, **guards},
             pass_fds=pass_fds,
             start_new_session=True,
         )

@@ -118,6 +118,10 @@ class ScheduleSettings:
 
 @dataclass
 class ClusterSettings:
+    address: str | None
+    start_patience: float = _within(_TINY)
+    patience: float = _within(_TINY)
+    replacements: int = _within(0)
     min_seconds: float = _within(0)
     cores_per_worker: int = _within(1)
     min_workers: int = _within(1)
@@ -161,6 +165,8 @@ class Settings:
     workers: int | str
     cores: int | str
     out: str
+    start: str | None
+    work: float | None
     time_limit: float = _within(_TINY)
 
 
@@ -220,6 +226,10 @@ def _check_choices(settings: Settings) -> None:
     for key, count in (("workers", settings.workers), ("cores", settings.cores)):
         if count != "auto" and not (isinstance(count, int) and 1 <= count <= 4096):
             raise InputError(f"{key} is {count}, but must be auto or a number from 1 to 4096")
+    if settings.work is not None and not 0 < settings.work < math.inf:
+        raise InputError(f"work is {settings.work}, but must be a number of moves above 0")
+    if settings.work is not None and (settings.device.kind == "cuda" or settings.cluster.address):
+        raise InputError("a budget of work runs on this machine's CPU, not on GPUs or a cluster")
     for name in settings.portfolio.trust.keys() - ALGORITHMS:
         raise InputError(f"portfolio.trust names {name}, which is not in {', '.join(ALGORITHMS)}")
     if math.fsum(stage.share for stage in settings.schedule.rounds) > 1:

@@ -17,9 +17,10 @@ from support import (
 )
 
 from windray import read_problems
+from windray.contest.layout_file import layout_name
 
 PROBLEMS = [random_problem(0), random_problem(1, spacing=4.5)]
-QUICK = ("time_limit=3", "tracking=none")
+QUICK = ("time_limit=2.5", "tracking=none")
 
 
 @pytest.fixture
@@ -34,7 +35,10 @@ def test_generate_solve_and_verify(tmp_path):
     assert solved.returncode == 0, solved.stderr
     assert "Finished after" in solved.stderr
     out, reports = tmp_path / "new/folder", last_reports(solved.stdout)
-    assert sorted(path.name for path in out.iterdir()) == [f"layout_t_p0{i}.txt" for i in range(3)]
+    assert sorted(path.name for path in out.iterdir()) == [
+        *map(layout_name, range(3)),
+        "windray-runs",
+    ]
     for index, problem in enumerate(read_problems(tmp_path / "in.txt")):
         layout = layout_in(out, index)
         assert oracle.is_valid(problem, layout)
@@ -60,6 +64,10 @@ def test_generate_solve_and_verify(tmp_path):
         (["solve", "{}", "seeed=1"], "did you mean seed?"),
         (["solve", "{}", "out=/dev/null/x"], "cannot write a folder of results there"),
         (["verify", "{}", "nowhere"], "nowhere: there is no such folder"),
+        (["solve", "{}", "start=nowhere"], "nowhere/layout_t_p00.txt: No such file"),
+        (["solve", "{}", "{}"], "more inputs need -m"),
+        (["report", "."], "no run of windray has left its record there"),
+        (["ui"], "there is no store"),
         (["generate", "medium"], "choose from easy, standard, hard"),
     ],
 )

@@ -3,17 +3,17 @@ import re
 import pytest
 
 from windray import InputError
-from windray.cli.config import compose_settings
+from windray.cli.config import Composer
 from windray.settings import PORTFOLIOS, load_settings
 
 
 @pytest.mark.parametrize("portfolio", PORTFOLIOS)
 def test_hydra_and_the_library_read_the_same_settings(portfolio):
-    assert compose_settings([f"portfolio={portfolio}"]) == load_settings(portfolio)
+    assert Composer().settings([f"portfolio={portfolio}"]) == load_settings(portfolio)
 
 
 def test_overrides_reach_every_level():
-    settings = compose_settings(
+    settings = Composer().settings(
         [
             "workers=3",
             "device=cpu",
@@ -29,7 +29,7 @@ def test_overrides_reach_every_level():
 
 @pytest.mark.parametrize("name", ["風, a=b (1)", "${oc.env:HOME}", "007", "???"])
 def test_a_folder_name_stays_text(name):
-    assert compose_settings([f"out={name}"]).out == name
+    assert Composer().settings([f"out={name}"]).out == name
 
 
 @pytest.mark.parametrize(
@@ -42,7 +42,7 @@ def test_a_folder_name_stays_text(name):
         ("time_limit=0", "time_limit is 0.0, but must be above 0"),
         ("time_limit=nan", "time_limit is nan"),
         ("seed=1.5", "seed=1.5: Value '1.5'"),
-        ("seed=1,2", "a run takes one value for each key"),
+        ("seed=1,2", "several values need -m"),
         ("seed=(", "Hydra cannot parse this"),
         ("seed=${nowhere}", "nowhere"),
         ("workers=many", "workers is many, but must be auto or a number"),
@@ -57,5 +57,36 @@ def test_a_folder_name_stays_text(name):
 )
 def test_a_wrong_key_or_value_is_one_clear_line(override, message):
     with pytest.raises(InputError, match=re.escape(message)) as error:
-        compose_settings(["seed=3", override])
+        Composer().settings(["seed=3", override])
     assert "\n" not in str(error.value)
+
+
+def test_a_sweep_is_every_combination():
+    variants = Composer().sweep(["seed=range(2)", "algorithm.tabu.tenure=[1],[2,3]", "out=a,b"])
+    assert [(v.settings.seed, v.settings.algorithm.tabu.tenure) for v in variants] == [
+        (0, [1]),
+        (0, [2, 3]),
+        (1, [1]),
+        (1, [2, 3]),
+    ]
+    assert variants[1].varied == {"seed": "0", "algorithm.tabu.tenure": "[2,3]"}
+    assert {variant.settings.out for variant in variants} == {"a,b"}
+
+
+@pytest.mark.parametrize(("name", "jobs"), [("algorithms", 4), ("seeds", 1), ("heat", 4)])
+def test_ready_experiments_yield_to_the_command_line(name, jobs):
+    variants = Composer().sweep([f"experiment={name}", "seed=9", "time_limit=5"])
+    assert len({repr(variant.settings) for variant in variants}) == jobs
+    assert {(v.settings.seed, v.settings.time_limit) for v in variants} == {(9, 5)}
+
+
+def test_a_bad_value_anywhere_in_a_sweep_is_found_before_it_starts():
+    with pytest.raises(InputError, match="portfolio must be one of"):
+        Composer().sweep(["portfolio=anneal,tabboo"])
+
+
+def test_a_broken_config_file_is_named(tmp_path):
+    (tmp_path / "portfolio").mkdir()
+    (tmp_path / "portfolio/mine.yaml").write_text("name: [mine\ntrust: 1")
+    with pytest.raises(InputError, match=r"mine\.yaml.*line"):
+        Composer(tmp_path).settings(["portfolio=mine"])

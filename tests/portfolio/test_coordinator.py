@@ -11,22 +11,12 @@ from support import random_problem
 from windray import ContestProblem, Solution
 from windray.portfolio.coordinator import Coordinator, Seat
 from windray.portfolio.events import Notice
+from windray.portfolio.lockstep import SimulatedClock
 from windray.portfolio.pool import Member, Pool
 from windray.problem import as_layout
 from windray.search.task import Outcome
 
 SEAT = Seat("toy", 0)
-
-
-class ToyClock:
-    def __init__(self, limit):
-        self.limit, self.now = limit, 0.0
-
-    def elapsed(self):
-        return self.now
-
-    def left(self):
-        return self.limit - self.now
 
 
 def column(count):
@@ -40,8 +30,8 @@ def outcome(layout):
 def opened(settings, sizes, limit=100):
     """Problems in which each further turbine of one column gains, first answered with `sizes`."""
     problems = [ContestProblem(np.full((3000, 1), 9.0), 1, 3000) for _ in sizes]
-    clock = ToyClock(limit)
-    coordinator = Coordinator(problems, settings, clock)
+    clock = SimulatedClock(limit)
+    coordinator = Coordinator(problems, settings, clock, clock)
     for index, size in enumerate(sizes):
         coordinator.first_task(SEAT, index)
         coordinator.submit(SEAT, outcome(column(size)))
@@ -124,7 +114,7 @@ def test_a_lost_task_does_not_hold_up_the_rounds(settings):
 
 def test_only_valid_and_better_layouts_are_reported(settings):
     problem = ContestProblem(np.array([[9.0], [0], [9], [9], [9], [9]]), 1, 4)
-    coordinator = Coordinator([problem], settings, ToyClock(9))
+    coordinator = Coordinator([problem], settings, SimulatedClock(9), SimulatedClock(9))
 
     def submit(rows):
         coordinator.first_task(SEAT, 0)
@@ -134,7 +124,7 @@ def test_only_valid_and_better_layouts_are_reported(settings):
     assert not isinstance(submit([2, 1]), Solution)  # as good
     assert isinstance(submit([2]), Solution)  # as good, with fewer turbines
     assert isinstance(submit([0, 0, 2]), Notice)
-    assert isinstance(submit([0, 2, 3, 4, 5]), Notice)
+    assert not isinstance(submit([0, 2, 3, 4, 5]), Solution | Notice)  # one warning is enough
     assert not coordinator.finished()
     assert submit([0, 2, 3, 4]).optimal
     assert coordinator.next_task(SEAT) is None
@@ -143,7 +133,11 @@ def test_only_valid_and_better_layouts_are_reported(settings):
 def test_worker_seeds_follow_the_users(settings):
     def first_seed(seed):
         settings.seed = seed
-        return Coordinator([random_problem(0)], settings, ToyClock(9)).first_task(SEAT, 0).seed
+        return (
+            Coordinator([random_problem(0)], settings, SimulatedClock(9), SimulatedClock(9))
+            .first_task(SEAT, 0)
+            .seed
+        )
 
     assert first_seed(1) == first_seed(1) != first_seed(-1)
 

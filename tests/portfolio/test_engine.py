@@ -1,27 +1,31 @@
 """Whole runs on real Ray. Each stops as soon as it has shown what it is about."""
 
+import subprocess
+import sys
+import tempfile
 import threading
+from contextlib import ExitStack
 
 import oracle
-import psutil
 import pytest
-from support import PATIENCE, is_running, random_problem, wait_for
+from support import PATIENCE, ROOT, descendants, is_running, random_problem, wait_for
 
 from windray import Solution
 from windray.clock import Clock
+from windray.portfolio.cluster import Cluster, Roster, kill_session
 from windray.portfolio.engine import Engine
 from windray.portfolio.events import Notice, TaskDone
 from windray.settings import load_settings
 
-PROBLEMS = [random_problem(seed, width=50, height=40, most=45) for seed in range(2)]
+PROBLEMS = [random_problem(seed, width=50, height=40, most=45) for seed in range(12)]
 SHORT_TASKS = {"rounds": [{"share": 0.002, "anneals": 1, "heat": 0.1}], "refine_share": 0.001}
 SMALL_GPU = {"teams_per_multiprocessor": 2, "beam_widening": 1}
 SHORT_WALKS = {"tabu": {"iterations": 5, "windows": 4}}
 
 
 class Run:
-    def __init__(self, until, **overrides):
-        """`until(run)` is asked after every event."""
+    def __init__(self, until, staffed=False, **overrides):
+        """`until(run)` is asked after every event. If `staffed`, all actors start together."""
         self.solutions, self.tasks, self.notices = [], [], []
         lists = {Solution: self.solutions, TaskDone: self.tasks, Notice: self.notices}
         stop = threading.Event()
@@ -32,9 +36,16 @@ class Run:
                 stop.set()
 
         overrides = {"device": {"kind": "cpu"}, "cores": 2, "schedule": SHORT_TASKS, **overrides}
-        engine = Engine(PROBLEMS, load_settings(**overrides), Clock(PATIENCE), emit, stop)
-        engine.answer_all()
-        engine.improve()
+        settings = load_settings(**overrides)
+        with ExitStack() as cleanup:
+            cluster = None
+            if staffed:
+                cluster = Cluster(Roster(settings, PROBLEMS[0].specimen(), cells=10**5))
+                cleanup.callback(cluster.close)
+                assert cluster.staffed.wait(PATIENCE), cluster.collect(0)
+            engine = Engine(PROBLEMS, settings, Clock(PATIENCE), emit, stop)
+            engine.answer_all()
+            engine.improve(cluster)
         assert stop.is_set(), self.notices
         for solution in self.solutions:
             problem = PROBLEMS[solution.problem]
@@ -51,12 +62,6 @@ class Run:
             len({t.algorithm for t in tasks if t.began <= moment.began < t.ended}) == 3
             for moment in tasks
         )
-
-
-def descendants(named=""):
-    return [
-        p for p in psutil.Process().children(recursive=True) if is_running(p) and named in p.name()
-    ]
 
 
 def test_actors_run_all_algorithms_at_once_and_take_up_each_others_layouts():
@@ -79,8 +84,7 @@ def test_actors_run_all_algorithms_at_once_and_take_up_each_others_layouts():
                 addresses.update(end.ip for end in (link.laddr, link.raddr) if end)
         return len(run.workers()) == 3 and run.all_at_once() and taken_up(run)
 
-    # Greedy's layouts are left for the actors to improve, so that there is something to share.
-    run = Run(until, workers=3, schedule={**SHORT_TASKS, "handover_seconds": 1e-4})
+    run = Run(until, workers=3, staffed=True)
     assert run.workers() == {"cpu-0", "cpu-1", "cpu-2"}
     assert not run.notices
     assert addresses
@@ -88,24 +92,77 @@ def test_actors_run_all_algorithms_at_once_and_take_up_each_others_layouts():
     wait_for(lambda: not any(map(is_running, processes)))
 
 
-def test_the_run_outlives_a_worker_and_then_the_coordinator():
-    marks = []  # the number of tasks done at each kill
+def test_workers_that_die_or_hang_are_replaced_and_a_lost_coordinator_is_outlived():
+    faults = [
+        lambda: descendants("ray::WorkerAct")[0].kill(),
+        lambda: descendants("ray::WorkerAct")[0].suspend(),
+        lambda: descendants("ray::Desk")[0].kill(),
+    ]
+    last_notice = [0]  # the number of tasks done by then
 
     def until(run):
-        if not marks and len(run.workers()) == 2:
-            descendants("ray::WorkerAct")[0].kill()
-            marks.append(len(run.tasks))
-        elif len(marks) == 1 and run.notices and len(run.tasks) > marks[0] + 10:
-            descendants("ray::Desk")[0].kill()
-            marks.append(len(run.tasks))
-        return len(marks) == 2 and run.tasks[-1].worker == "main"
+        if len(run.notices) == len(last_notice):
+            last_notice.append(len(run.tasks))
+        at_work = {task.worker for task in run.tasks[last_notice[-1] + 5 :]}
+        if faults and len(faults) + len(run.notices) == 3 and {"cpu-0", "cpu-1"} <= at_work:
+            faults.pop(0)()
+        return len(run.notices) == 3 and "main" in at_work
 
-    run = Run(until)
-    assert "the run goes on without it" in run.notices[0].message
-    assert "searching in one process" in run.notices[-1].message
+    run = Run(until, cluster={"patience": 6})
+    died, hung, lost = (notice.message for notice in run.notices)
+    assert died.endswith(
+        "(its process or node is gone); the run goes on, and another takes its place"
+    )
+    assert "(it hangs)" in hung
+    assert lost == "Ray failed (the coordinator is gone); searching in one process"
     for index in range(len(PROBLEMS)):
         powers = [solution.power for solution in run.solutions if solution.problem == index]
         assert powers == sorted(set(powers))
+
+
+def test_a_coordinator_that_hangs_is_given_up():
+    suspended = []
+
+    def until(run):
+        if run.workers() and not suspended:
+            suspended.append(descendants("ray::Desk")[0].suspend())
+        return run.notices and run.tasks[-1].worker == "main"
+
+    run = Run(until, cores=1, cluster={"patience": 4})
+    assert "it does not answer" in run.notices[0].message
+
+
+def test_both_nodes_of_a_joined_cluster_improve_and_the_loss_of_one_is_outlived(monkeypatch):
+    monkeypatch.setenv("RAY_AUTH_MODE", "token")
+    monkeypatch.setenv("RAY_AUTH_TOKEN", "for this test alone")
+    with tempfile.TemporaryDirectory(dir="/tmp") as folder:  # short, for Ray's sockets
+        nodes = subprocess.Popen(
+            [sys.executable, ROOT / "tests/two_nodes.py", folder],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+            start_new_session=True,
+        )
+        after_the_loss = []
+
+        def until(run):
+            improvers = {solution.worker for solution in run.solutions}
+            if {"node0-cpu-0", "node1-cpu-0"} <= improvers and not nodes.stdin.closed:
+                nodes.stdin.close()  # which ends the second node
+            after_the_loss.extend(run.tasks[-1:] if run.notices else ())
+            return len(after_the_loss) > 10
+
+        try:
+            address = nodes.stdout.readline().strip()
+            assert address
+            run = Run(until, cores="auto", cluster={"address": address}, staffed=True)
+        finally:
+            kill_session(nodes.pid)
+            nodes.wait()
+    assert [notice.message[5:] for notice in run.notices] == [
+        "-cpu-0 failed (its process or node is gone); the run goes on without it"
+    ]
+    assert after_the_loss[-1].worker.startswith("node")
 
 
 def test_the_run_goes_on_if_ray_cannot_start(monkeypatch, tmp_path):
@@ -126,33 +183,31 @@ def gpu_run(until):
 
 def test_four_gpus_get_four_actors_and_run_all_algorithms_at_once(emulated_gpu, monkeypatch):
     monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "2,3,5,7")
-    schedule = {**SHORT_TASKS, "handover_seconds": 1e-4}
 
     def until(run):
         improved = any(solution.worker != "main" for solution in run.solutions)
         return len(run.workers()) == 4 and run.all_at_once() and improved
 
-    run = Run(
-        until, device={"kind": "cuda"}, gpu=SMALL_GPU, algorithm=SHORT_WALKS, schedule=schedule
-    )
+    run = Run(until, device={"kind": "cuda"}, gpu=SMALL_GPU, algorithm=SHORT_WALKS, staffed=True)
     assert run.workers() == {"gpu-2", "gpu-3", "gpu-5", "gpu-7"}
     assert not run.notices
 
 
 def test_each_failing_gpu_gives_one_warning_and_the_rest_go_on(emulated_gpu, monkeypatch):
     monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "0,1,2,3")
-    monkeypatch.setenv("EMULATOR_FAULT", "0:wrong 1:memory 2:crash")
+    monkeypatch.setenv("EMULATOR_FAULT", "0:wrong 1:memory 2:crash 3:lies")
     later = []
 
     def until(run):
-        later.extend(run.tasks[-1:] if len(run.notices) == 3 else ())
+        later.extend(run.tasks[-1:] if len(run.notices) == 4 else ())
         return len(later) > 5 and later[-1].worker == "gpu-3"
 
     messages = [notice.message for notice in gpu_run(until).notices]
-    assert len(messages) == 3
+    assert len(messages) == 4
     for cause in (
         "SelfCheckError",
         "Out of memory",
+        "gpu-3 sent an invalid layout",
         "gpu-2 failed (RuntimeError: cudaErrorIllegal",
     ):
         assert sum(cause in message for message in messages) == 1

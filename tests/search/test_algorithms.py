@@ -1,8 +1,7 @@
-"""Budgets here are counted in looks at the clock, so that a busy machine changes nothing."""
+"""Budgets here are paid in work, so that a busy machine changes nothing."""
 
 import itertools
 import threading
-from types import SimpleNamespace
 
 import numpy as np
 import oracle
@@ -14,11 +13,10 @@ from support import random_problem
 from windray import ContestProblem
 from windray.devices.cpu import Cpu
 from windray.problem import as_layout
-from windray.search import task as task_module
 from windray.search.anneal import Annealer
 from windray.search.runner import run_task
 from windray.search.splice import best_cuts, splice
-from windray.search.task import Task
+from windray.search.task import Budget, Task
 from windray.settings import ALGORITHMS
 
 TINY = [
@@ -29,15 +27,8 @@ TINY = [
 ]
 
 
-@pytest.fixture(autouse=True)
-def counted_time(monkeypatch):
-    ticks = itertools.count()
-    monkeypatch.setattr("windray.search.anneal._MOST_STEPS", 300)
-    monkeypatch.setattr(task_module, "time", SimpleNamespace(monotonic=lambda: next(ticks) / 1000))
-
-
-def run(problem, settings, algorithm, seed, starts=(), heat=None, seconds=0.2, stop=None):
-    task = Task(0, algorithm, seconds, (seed,), starts, heat)
+def run(problem, settings, algorithm, seed, starts=(), heat=None, seconds=0.02, stop=None):
+    task = Task(0, algorithm, seconds, (seed,), starts, heat, metered=True)
     layout = run_task(task, Cpu(), problem.grid(), settings.algorithm, stop).layout
     assert oracle.is_valid(problem, layout)
     return layout
@@ -58,7 +49,7 @@ def test_tiny_problems_reach_the_brute_force_optimum(problem, algorithm, setting
 def test_each_algorithm_improves_on_the_first_answer(algorithm, most, settings):
     problem = random_problem(0, width=80, height=40, most=most)
     first = run(problem, settings, "greedy", 0)
-    better = run(problem, settings, algorithm, 1, (first,), seconds=2)
+    better = run(problem, settings, algorithm, 1, (first,), seconds=0.2)
     assert oracle.power(problem.wind, better) > oracle.power(problem.wind, first)
 
 
@@ -92,7 +83,9 @@ def test_annealing_cools_to_nothing(settings, monkeypatch):
         return anneal(strip, steps, proposals, bath, price)
 
     monkeypatch.setattr(farm, "anneal", watched)
-    Annealer(farm, settings.algorithm.anneal).cool(task_module.Budget(1), farm.rows, 0.1)
+    Annealer(farm, settings.algorithm.anneal).cool(
+        Budget(1e6, now=lambda: farm.work), farm.rows, 0.1
+    )
     assert heats == sorted(heats, reverse=True)
     assert (heats[0], heats[-1]) == (pytest.approx(0.1, rel=0.02), 0)
 

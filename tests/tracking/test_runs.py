@@ -2,62 +2,97 @@
 
 import csv
 import hashlib
+import os
+import re
 import shutil
 import signal
-import subprocess
+import socket
+import sqlite3
 from pathlib import Path
 from urllib.parse import quote
 
-import oracle
-import psutil
 import pytest
 from mlflow import MlflowClient
 from support import (
     PATIENCE,
-    WINDRAY,
+    assert_files_hold,
+    descendants,
     is_running,
     last_reports,
     layout_in,
+    newest_record,
     problem_file,
     random_problem,
+    start,
     wait_for,
+    wait_for_record,
     windray,
 )
 
 from windray import __version__
 
 PROBLEMS = [random_problem(0), random_problem(1)]
+ENDLESS = ("solve", "in.txt", "time_limit=3000", "device=cpu", "cores=1")
+IN_PROCESS = "cluster.min_seconds=9999"
+RECORDER = "windray.tracking.recorder"
 
 
-def recorded_run(folder, database="mlruns/mlflow.db"):
-    """The newest run, once the recorder has removed its journal."""
-    wait_for(lambda: not list(folder.glob("windray-*")))
-    client = MlflowClient("sqlite:///" + quote(str(folder / database)))
-    experiment = client.get_experiment_by_name("windray")
-    return client, client.search_runs([experiment.experiment_id])[0]
+def recorded_runs(folder, out, database="mlruns/mlflow.db"):
+    """The runs of the newest journal in `out`, once the recorder has marked it as logged."""
+    name = wait_for_record(folder / out, lambda record: "logged" in record.marks).path.name
+    return runs_of(name, folder / database)
+
+
+def runs_of(journal, database):
+    client = MlflowClient("sqlite:///" + quote(str(database)))
+    experiment = client.get_experiment_by_name("windray").experiment_id
+    return client, client.search_runs([experiment], f"tags.`windray.journal` = '{journal}'")
+
+
+def kill_with_recorder(run):
+    for process in descendants(RECORDER, of=run.pid):
+        process.kill()
+    run.kill()
+    run.communicate()
 
 
 @pytest.fixture(scope="module")
-def finished(tmp_path_factory):
-    """A default run in a folder whose name would mislead a URI."""
+def racers(tmp_path_factory):
+    """Three runs started together, after one was killed while it was creating the store."""
     folder = tmp_path_factory.mktemp("run") / "what? 100%20 風"
+    (scratch := folder.parent / "scratch").mkdir()
     folder.mkdir()
     problem_file(folder / "in.txt", PROBLEMS)
-    run = windray("solve", "in.txt", "time_limit=5", "seed=7", cwd=folder)
-    assert run.returncode == 0, run.stderr
-    recorded_run(folder)
-    return folder, run.stdout
+    doomed = start(
+        *ENDLESS, IN_PROCESS, "out=doomed", cwd=folder, env=os.environ | {"TMPDIR": str(scratch)}
+    )
+    wait_for(lambda: list(scratch.glob("windray-store-*/new.db")))
+    kill_with_recorder(doomed)
+
+    runs = [
+        start("solve", "in.txt", "work=2e7", f"seed={i}", f"out={i}", cwd=folder) for i in range(3)
+    ]
+    outputs = [run.communicate(timeout=PATIENCE) for run in runs]
+    assert [run.returncode for run in runs] == [0, 0, 0], outputs
+    recorded_runs(folder, "0")
+    return folder, outputs[0][0]
 
 
 @pytest.fixture
-def folder(finished):
-    return finished[0]
+def folder(racers):
+    return racers[0]
 
 
-def test_a_run_is_recorded_whole(finished, tmp_path):
-    (folder, stdout), (client, run) = finished, recorded_run(finished[0])
-    assert (run.info.status, run.info.run_name) == ("FINISHED", "in.txt all 5s seed=7")
-    assert (run.data.params["seed"], run.data.params["algorithm.beam.width"]) == ("7", "32")
+def test_runs_that_race_for_a_fresh_store_are_all_recorded(folder):
+    for seed in "012":
+        _, (run,) = recorded_runs(folder, seed)
+        assert run.info.run_name == f"in.txt portfolio=all seed={seed}"
+        assert run.info.status == "FINISHED"
+
+
+def test_a_run_is_recorded_whole(racers, tmp_path):
+    (folder, stdout), (client, (run,)) = racers, recorded_runs(racers[0], "0")
+    assert (run.data.params["seed"], run.data.params["algorithm.beam.width"]) == ("0", "32")
     tags = run.data.tags
     assert tags["input.sha256"] == hashlib.sha256((folder / "in.txt").read_bytes()).hexdigest()
     assert tags["windray.version"] == __version__
@@ -77,66 +112,80 @@ def test_a_run_is_recorded_whole(finished, tmp_path):
         assert run.data.metrics[f"power_kW/p0{index}"] == pytest.approx(power, abs=0.0501)
         assert run.data.metrics[f"turbines/p0{index}"] == turbines
         assert (own[0]["algorithm"], own[-1]["algorithm"]) == ("greedy", tags[f"best_by/p0{index}"])
-        assert layout_in(artifacts / "layouts", index) == layout_in(folder, index)
+        assert layout_in(artifacts / "layouts", index) == layout_in(folder / "0", index)
     total = sum(power for _, power in reports.values())
     assert run.data.metrics["total_power_kW"] == pytest.approx(total, abs=0.2)
-    assert "seed: 7" in (artifacts / "config.yaml").read_text()
+    assert "seed: 0" in (artifacts / "config.yaml").read_text()
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_a_signal_leaves_valid_layouts_a_killed_run_and_no_process(folder, number):
-    command = [*WINDRAY, "solve", "in.txt", "time_limit=3000", "device=cpu", f"seed={number.value}"]
-    process = subprocess.Popen(
-        command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
-    )
-
-    def children():
-        return psutil.Process(process.pid).children(recursive=True)
-
-    # One signal each while Ray starts and while its actors work.
-    awaited = "raylet" if number == signal.SIGINT else "ray::WorkerAct"
-    wait_for(lambda: any(awaited in name_of(child) for child in children()))
-    started = children()
-    process.send_signal(number)
-    stdout, stderr = process.communicate(timeout=PATIENCE)
+@pytest.mark.parametrize(
+    ("number", "awaited"),
+    [
+        (signal.SIGINT, "gcs_server"),
+        (signal.SIGTERM, "ray::Worker"),
+        (signal.SIGKILL, "ray::Worker"),
+    ],
+)
+def test_a_signal_leaves_valid_layouts_a_killed_run_and_no_process(folder, number, awaited):
+    run = start(*ENDLESS, f"out={number.name}", cwd=folder)
+    wait_for(lambda: descendants(awaited, of=run.pid))
+    started = descendants(of=run.pid)
+    run.send_signal(number)
+    stdout, stderr = run.communicate(timeout=PATIENCE)
     wait_for(lambda: not any(map(is_running, started)))
 
-    assert process.returncode == (-number if number == signal.SIGKILL else 1)
+    assert run.returncode == (-number if number == signal.SIGKILL else 1)
     assert "Traceback" not in stderr
-    for index, (_, power) in last_reports(stdout).items():
-        layout = layout_in(folder, index)
-        assert oracle.is_valid(PROBLEMS[index], layout)
-        assert oracle.power(PROBLEMS[index].wind, layout) >= power - 0.0501
-    _, run = recorded_run(folder)
-    assert (run.data.params["seed"], run.info.status) == (str(number.value), "KILLED")
+    assert_files_hold(stdout, folder / number.name, PROBLEMS)
+    client, (recorded,) = recorded_runs(folder, number.name)
+    assert recorded.info.status == "KILLED"
+    assert len(client.list_artifacts(recorded.info.run_id, "layouts")) == 2
 
 
-def name_of(process):
-    try:
-        return process.name()
-    except psutil.NoSuchProcess:
-        return ""
+def test_the_next_recorder_marks_a_dead_run_and_log_completes_it(folder):
+    run = start(*ENDLESS, IN_PROCESS, "out=dead", cwd=folder)
+    name = wait_for_record(folder / "dead", lambda record: "opened" in record.marks).path.name
+    kill_with_recorder(run)
+
+    def statuses():
+        return [run.info.status for run in runs_of(name, folder / "mlruns/mlflow.db")[1]]
+
+    assert statuses() == ["RUNNING"]
+    assert windray("log", "doomed", cwd=folder).returncode == 0
+    assert statuses() == ["KILLED"]
+    assert windray("log", "dead", cwd=folder).stderr == "Recorded 1 run\n"
+    _, (completed,) = recorded_runs(folder, "dead")
+    assert completed.data.metrics["power_kW/p01"] > 0
 
 
-def test_the_tracking_uri_is_honoured(folder, tmp_path, monkeypatch):
-    database = tmp_path / "elsewhere.db"
-    shutil.copy(folder / "mlruns/mlflow.db", database)
-    monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{database}")
-    assert (
-        windray("solve", folder / "in.txt", "time_limit=1", "seed=99", cwd=tmp_path).returncode == 0
-    )
-    _, run = recorded_run(tmp_path, database.name)
-    assert run.data.params["seed"] == "99"
-    assert not (tmp_path / "mlruns").exists()
+@pytest.mark.parametrize("fault", ["corrupt", "read-only", "locked", "server down"])
+def test_a_failing_store_does_not_touch_the_solve(folder, tmp_path, monkeypatch, fault):
+    database = shutil.copy(folder / "mlruns/mlflow.db", tmp_path)
+    uri = f"sqlite:///{database}?timeout=0.1"
+    with socket.socket() as silent, sqlite3.connect(database) as other_writer:
+        if fault == "corrupt":
+            Path(database).write_text("not a database" * 100)
+        elif fault == "read-only":
+            uri = f"sqlite:///file:{database}?mode=ro&uri=true"
+        elif fault == "locked":
+            other_writer.execute("BEGIN EXCLUSIVE")
+        else:
+            silent.bind(("127.0.0.1", 0))  # ours, and refusing
+            uri = f"http://user:secret@127.0.0.1:{silent.getsockname()[1]}"
+            monkeypatch.setenv("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "0")
+        monkeypatch.setenv("MLFLOW_TRACKING_URI", uri)
+        run = start(
+            "solve", folder / "in.txt", "time_limit=3000", "cores=1", IN_PROCESS, cwd=tmp_path
+        )
+        (recorder,) = wait_for(lambda: descendants(RECORDER, of=run.pid))
+        wait_for(lambda: not is_running(recorder))
+        run.terminate()
+        stdout, stderr = run.communicate(timeout=PATIENCE)
 
-
-def test_a_corrupt_store_costs_one_line_and_keeps_the_journal(tmp_path):
-    (tmp_path / "mlruns").mkdir()
-    (tmp_path / "mlruns/mlflow.db").write_text("not a database" * 100)
-    problem_file(tmp_path / "in.txt", PROBLEMS)
-    run = windray("solve", "in.txt", "time_limit=2", cwd=tmp_path)
-    assert run.returncode == 0
-    assert len(last_reports(run.stdout)) == 2
-    (log,) = tmp_path.glob("windray-*.log")
-    wait_for(lambda: "not a database" in log.read_text())
-    assert '"kind": "end"' in log.with_suffix(".jsonl").read_text()
+    assert_files_hold(stdout, tmp_path, PROBLEMS)
+    assert re.fullmatch(r"Stopped .*\nwindray: MLflow has no record .*`windray log`.*\n", stderr)
+    assert "secret" not in stderr + newest_record(tmp_path).path.read_text()
+    if fault == "locked":
+        assert windray("log", ".", cwd=tmp_path).returncode == 0
+        assert len(recorded_runs(tmp_path, ".", "mlflow.db")[1]) == 1
+        assert not (tmp_path / "mlruns").exists()

@@ -1,78 +1,142 @@
-"""Composes a run's settings from conf/ and the command line, with Hydra."""
+"""Composes settings from conf/ and the command line, with Hydra."""
 
 import difflib
+import itertools
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from hydra import compose, initialize_config_module
 from hydra.core.config_store import ConfigStore
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException, MissingConfigException, OverrideParseException
-from omegaconf import OmegaConf
+from omegaconf import DictConfig, OmegaConf
+from yaml import YAMLError
 
 from windray.errors import InputError
 from windray.settings import Settings, to_settings
 
 # Free text, which Hydra's grammar would refuse, split or interpolate.
-_TEXT_SETTING = re.compile(r"(out|tracking\.uri|tracking\.experiment)=([^'\"].*)", re.DOTALL)
+_TEXT_SETTING = re.compile(
+    r"(out|start|cluster\.address|tracking\.uri|tracking\.experiment)=(?!null$)([^'\"].*)",
+    re.DOTALL,
+)
+_MOST_JOBS = 10_000
 
 
-def compose_settings(overrides: Sequence[str]) -> Settings:
-    texts: dict[str, str] = {}
-    for_hydra = []
-    for override in overrides:
-        if "=" not in override:
-            raise InputError(f"{override}: a setting is written key=value")
-        if (match := _TEXT_SETTING.fullmatch(override)) and match[2] != "null":
-            texts[match[1]] = match[2]
-        else:
-            for_hydra.append(override)
-
-    ConfigStore.instance().store("schema", Settings)
-    with initialize_config_module("windray.conf", version_base="1.3"):
-        try:
-            settings = to_settings(compose("config", for_hydra))
-        except HydraException:
-            raise _diagnose(for_hydra) from None
-    for key, text in texts.items():
-        section, _, name = key.rpartition(".")
-        setattr(getattr(settings, section) if section else settings, name, text)
-    return settings
+class Variant(NamedTuple):
+    settings: Settings
+    varied: dict[str, str]
 
 
-def show(overrides: Sequence[str]) -> int:
-    print(OmegaConf.to_yaml(compose_settings(overrides)), end="")
-    return 0
+class Composer:
+    def __init__(self, config_dir: Path | None = None) -> None:
+        """`config_dir` holds the user's own groups, laid out like conf/."""
+        ConfigStore.instance().store("schema", Settings)
+        self._search: list[str] = []
+        if config_dir is not None:
+            if not config_dir.is_dir():
+                raise InputError(f"{config_dir}: there is no such folder")
+            address = QuotedString(f"file://{config_dir.resolve()}", Quote.single).with_quotes()
+            self._search = [f"hydra.searchpath=[{address}]"]
+
+    def settings(self, overrides: Sequence[str]) -> Settings:
+        tree = self._compose(overrides)
+        settings = to_settings(
+            {key: value for key, value in _plain(tree).items() if key != "hydra"}
+        )
+        for match in filter(None, map(_TEXT_SETTING.fullmatch, overrides)):
+            section, _, name = match[1].rpartition(".")
+            setattr(getattr(settings, section) if section else settings, name, match[2])
+        return settings
+
+    def sweep(self, overrides: Sequence[str]) -> list[Variant]:
+        """Every combination of the swept values: the command line's, then the experiment's."""
+        choices = dict(map(_choices, overrides))
+        firsts = [f"{key}={values[0]}" for key, values in choices.items()]
+        planned = self._compose(firsts).hydra.sweeper.params or {}
+        choices = dict(_choices(f"{key}={values}") for key, values in planned.items()) | choices
+        swept = [key for key, values in choices.items() if len(values) > 1]
+        combinations = list(itertools.islice(itertools.product(*choices.values()), _MOST_JOBS + 1))
+        if len(combinations) > _MOST_JOBS:
+            raise InputError(f"the sweep has more than {_MOST_JOBS:,} jobs")
+        variants = []
+        for combination in combinations:
+            chosen = dict(zip(choices, combination, strict=True))
+            settings = self.settings([f"{key}={value}" for key, value in chosen.items()])
+            variants.append(Variant(settings, {key: chosen[key] for key in swept}))
+        return variants
+
+    def _compose(self, overrides: Sequence[str]) -> DictConfig:
+        for_hydra = [each for each in map(_checked, overrides) if not _TEXT_SETTING.fullmatch(each)]
+        with initialize_config_module("windray.conf", version_base="1.3"):
+            try:
+                return compose("config", self._search + for_hydra, return_hydra_config=True)
+            except (HydraException, YAMLError):
+                raise self._diagnose(for_hydra) from None
+
+    def _diagnose(self, overrides: list[str]) -> InputError:
+        """Finds the first override that Hydra refuses, and says why in the user's terms."""
+        for count in range(len(overrides) + 1):
+            try:
+                compose("config", self._search + overrides[:count])
+            except (HydraException, YAMLError) as error:
+                culprit = overrides[count - 1] if count else "conf/config.yaml"
+                return InputError(f"{culprit}: {_explain(error, culprit.partition('=')[0])}")
+        return InputError("the settings cannot be combined")
 
 
-def _diagnose(overrides: Sequence[str]) -> InputError:
-    """Finds the first override that Hydra refuses, and says why in the user's terms."""
-    for count in range(len(overrides) + 1):
-        try:
-            compose("config", list(overrides[:count]))
-        except HydraException as error:
-            culprit = overrides[count - 1] if count else "conf/config.yaml"
-            return InputError(f"{culprit}: {_explain(error, culprit.partition('=')[0])}")
-    return InputError("the settings cannot be combined")
+def as_yaml(settings: Settings) -> str:
+    return OmegaConf.to_yaml(settings)
 
 
-def _explain(error: HydraException, key: str) -> str:
+def _plain(tree: DictConfig) -> dict[Any, Any]:
+    plain = OmegaConf.to_container(tree)
+    assert isinstance(plain, dict)
+    return plain
+
+
+def _checked(override: str) -> str:
+    if "=" not in override:
+        raise InputError(f"{override}: a setting is written key=value")
+    return override
+
+
+def _choices(override: str) -> tuple[str, list[str]]:
+    key, _, text = _checked(override).partition("=")
+    if _TEXT_SETTING.fullmatch(override):
+        return key, [text]
+    try:
+        parsed = OverridesParser.create().parse_override(override)
+        if not parsed.is_sweep_override():
+            return key, [text]
+        values = list(itertools.islice(parsed.sweep_string_iterator(), _MOST_JOBS + 1))
+    except HydraException as error:
+        raise InputError(f"{override}: {_explain(error, key)}") from None
+    if not values:
+        raise InputError(f"{override}: there is no value to sweep over")
+    return key, values
+
+
+def _explain(error: Exception, key: str) -> str:
     if isinstance(error, MissingConfigException) and error.options:
         return f"{key} must be one of {', '.join(error.options)}"
     if isinstance(error, OverrideParseException):
         return "Hydra cannot parse this; text with special characters needs inner quotes"
+    if isinstance(error, YAMLError):
+        return " ".join(str(error).split())
     message = str(error.__cause__ or error).splitlines()[0]
     if message.startswith("Ambiguous value"):
-        return "a run takes one value for each key; a list is written [a,b]"
-    if message.startswith("Key ") and " not in " in message:
-        close = difflib.get_close_matches(
-            key, list(_keys(OmegaConf.to_container(compose("config")))), 1
-        )
+        return "several values need -m, which sweeps over them; a list is written [a,b]"
+    if message.startswith("Key ") and " not in " in message and key != "experiment":
+        close = difflib.get_close_matches(key, list(_keys(_plain(compose("config")))), 1)
         return "there is no such key" + (f"; did you mean {close[0]}?" if close else "")
     return message
 
 
-def _keys(tree: Any, prefix: str = "") -> Iterator[str]:
+def _keys(tree: dict[Any, Any], prefix: str = "") -> Iterator[str]:
     for key, value in tree.items():
         yield prefix + key
         if isinstance(value, dict):

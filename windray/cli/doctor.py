@@ -11,8 +11,9 @@ from windray.contest.model import ContestProblem
 from windray.devices import selfcheck
 from windray.devices.cpu import Cpu, simd_level
 from windray.devices.cuda.gpu import Gpu
-from windray.devices.cuda.runtime import NoGpuError, brief, count_gpus
+from windray.devices.cuda.runtime import NoGpuError, count_gpus
 from windray.devices.farm import Device
+from windray.errors import brief
 from windray.problem import Grid
 from windray.search.anneal import Annealer
 from windray.search.task import Budget

@@ -3,7 +3,7 @@
 import contextlib
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
@@ -13,6 +13,43 @@ from windray.portfolio.events import Solution
 if TYPE_CHECKING:
     from rich.console import Console
     from rich.table import Table
+
+_UNLIMITED_WIDTH = 10_000
+
+
+def say(message: str) -> None:
+    _print(message, sys.stderr)
+
+
+def print_table(
+    titles: Sequence[str], rows: Iterable[Sequence[str]], *, stderr: bool = False
+) -> None:
+    """The first column is text, and the rest are numbers."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column, Table
+
+    numbers = (Column(title, justify="right") for title in titles[1:])
+    table = Table(Column(titles[0], overflow="fold"), *numbers, box=box.SIMPLE_HEAD)
+    for row in rows:
+        table.add_row(*row)
+    console = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    console.width = console.width if console.is_terminal else _UNLIMITED_WIDTH
+    console.print(table)
+
+
+def _print(line: str, stream: TextIO | None) -> None:
+    """Layouts are still wanted when the reader has gone, as with `| head`, or a log is full."""
+    if stream is None:  # it was closed before the process began
+        return
+    try:
+        print(line, file=stream, flush=True)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def _is_terminal(stream: TextIO | None) -> bool:
+    return stream is not None and stream.isatty()
 
 
 class Terminal:
@@ -33,7 +70,7 @@ class Terminal:
     @contextlib.contextmanager
     def live(self) -> Iterator[None]:
         """Keeps the table up to date below whatever is printed, if a person is watching."""
-        if not sys.stderr.isatty():
+        if not _is_terminal(sys.stderr):
             yield
             return
         from rich.console import Console
@@ -53,8 +90,8 @@ class Terminal:
             finally:
                 self._live_console = None
 
-    def summarise(self, out: Path, *, stopped: bool) -> None:
-        if sys.stderr.isatty():
+    def summarise(self, out: Path, *, stopped: bool, table: bool) -> None:
+        if table and _is_terminal(sys.stderr):
             from rich.console import Console
 
             Console(stderr=True).print(self._table(None))
@@ -65,20 +102,16 @@ class Terminal:
         )
 
     def _print(self, line: str, stream: TextIO) -> None:
-        try:
-            if self._live_console and stream.isatty():
-                self._live_console.out(line, highlight=False)
-            else:
-                print(line, file=stream, flush=True)
-        except BrokenPipeError:
-            # The reader has gone, as with `| head`, but the layout files are still wanted.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        if self._live_console and _is_terminal(stream):
+            self._live_console.out(line, highlight=False)
+        else:
+            _print(line, stream)
 
     def _table(self, caption: str | None) -> "Table":
         from rich import box
         from rich.table import Column, Table
 
-        numbers = ("problem", "power, kW", "over greedy", "turbines")
+        numbers = ("problem", "power, kW", "over first", "turbines")
         table = Table(
             *(Column(title, justify="right") for title in numbers),
             "last improver",

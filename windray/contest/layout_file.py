@@ -10,6 +10,7 @@ from windray.errors import InputError
 from windray.problem import Layout, as_layout
 from windray.text import Numbers, read_bytes, to_text
 
+_REPORT_TIME = re.compile(r"elapsed_s=\s*(\d+\.?\d*) problem=", re.ASCII)
 _HEADER = re.compile(
     r"X=(\d+)\W+Y=(\d+)\W+Dmin=(\d+\.?\d*)\W+Nmax=(\d+)\W+Problem\W+(\d+)\)", re.ASCII
 )
@@ -26,6 +27,11 @@ def report_line(elapsed: float, index: int, turbines: int, power: float) -> str:
     )
 
 
+def last_report_time(text: str) -> float | None:
+    """When the last of the result lines in a text was printed."""
+    return max(map(float, _REPORT_TIME.findall(text)), default=None)
+
+
 def format_layout(index: int, problem: ContestProblem, layout: Layout) -> str:
     return _header(index, problem) + "\n" + "".join(f"{x} {y}\n" for x, y in layout.tolist())
 
@@ -33,7 +39,11 @@ def format_layout(index: int, problem: ContestProblem, layout: Layout) -> str:
 def read_layout(folder: Path, index: int, problem: ContestProblem) -> Layout:
     """Reads a valid layout of this problem, or raises `InputError`."""
     path = folder / layout_name(index)
-    text, expected = to_text(read_bytes(path), path), _header(index, problem)
+    return parse_layout(to_text(read_bytes(path), path), path, index, problem)
+
+
+def parse_layout(text: str, path: Path, index: int, problem: ContestProblem) -> Layout:
+    expected = _header(index, problem)
     found, wanted = _HEADER.search(text), _HEADER.search(expected)
     assert wanted
     if not found or list(map(float, found.groups())) != list(map(float, wanted.groups())):

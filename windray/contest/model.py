@@ -19,6 +19,7 @@ RATED_POWER = 2000.0
 # Keep cell numbers and squared speeds far inside what the kernels' 32-bit numbers hold.
 MAX_SIDE = 100_000
 MAX_CELLS = 25_000_000
+MAX_TURBINES = 4_000_000
 MAX_SPEED = 1000.0
 
 _BLOCK = 64  # turbines scored at once: bounds memory, and skips pairs that are rows apart
@@ -65,6 +66,8 @@ class ContestProblem:
             raise InputError(f"Dmin must be a number from 0 up, not {self.min_distance:g}")
         if self.max_turbines < 1:
             raise InputError(f"Nmax must be at least 1, not {self.max_turbines}")
+        if self._max_count() > MAX_TURBINES:
+            raise InputError(f"Nmax is {self.max_turbines}; the limit is {MAX_TURBINES:,} turbines")
 
     @property
     def width(self) -> int:
@@ -76,7 +79,15 @@ class ContestProblem:
 
     def power(self, layout: Layout) -> float:
         """The total in kW of a layout whose cells are on the grid."""
-        layout = as_layout(layout)
+        return math.fsum(self._powers(as_layout(layout)))
+
+    def turbine_powers(self, layout: Layout) -> NDArray[np.float64]:
+        """Each turbine's power in kW, in the layout's order."""
+        powers, order = np.empty(len(layout)), np.lexsort(layout.T)
+        powers[order] = self._powers(layout[order])
+        return powers
+
+    def _powers(self, layout: Layout) -> NDArray[np.float64]:
         x, y = layout.T
         free = self.wind[y, x]
         speed = np.empty(len(layout))
@@ -87,7 +98,7 @@ class ContestProblem:
             arriving = free[near][source] * (1 - DEFICIT * (ROTOR_RADIUS / radius) ** 2)
             load = np.bincount(target, (free[block][target] - arriving) ** 2, len(dx))
             speed[block] = free[block] - np.sqrt(load)
-        return math.fsum(power_curve(speed))
+        return power_curve(speed)
 
     def fault(self, layout: Layout) -> str | None:
         """Why the layout is invalid, if it is."""

@@ -29,6 +29,8 @@ from windray.problem import Grid, Layout, as_layout
 from windray.settings import TabuSettings
 
 _CELLS_PER_SLICE = 100_000
+# Rebuilding a strip counts as this many moves, and this many more for each of its cells.
+_REBUILD_CALL, _REBUILD_LOOKS = 1000, 4
 
 
 @cache
@@ -100,13 +102,18 @@ class CpuFarm(Farm):
     def greedy(self, strip: Rows, stride: int) -> Iterator[None]:
         hopes = self._hopes(strip)
         looks = math.ceil(_CELLS_PER_SLICE * stride / self.grid.width)
-        while not self._kernels.greedy(strip, stride, looks, hopes, self._seed()):
+        done = False
+        while not done:
+            done = self._kernels.greedy(strip, stride, looks, hopes, self._seed())
+            self.work += min(looks, strip.height) * self.grid.width // stride + 1
             yield
 
     def anneal(
         self, strip: Rows, steps: int, proposals: Ints, bath: Bath, price: float
     ) -> tuple[float, int]:
-        return self._kernels.anneal(strip, steps, *bath, proposals, price, self._seed())
+        price, scored = self._kernels.anneal(strip, steps, *bath, proposals, price, self._seed())
+        self.work += steps + scored
+        return price, scored
 
     def tabu(self, strip: Rows, tenure: int, settings: TabuSettings) -> tuple[Ints, int, float]:
         """Returns the moves made as (x, y, new x, new y), how many were kept, and their gain."""
@@ -121,6 +128,7 @@ class CpuFarm(Farm):
             trail,
             self._seed(),
         )
+        self.work += settings.iterations * settings.windows * settings.candidates
         return trail[:made], kept, gain
 
     def refill(self, strip: Rows, first_stride: int) -> None:
@@ -147,5 +155,6 @@ class CpuFarm(Farm):
         before = occupied_cells(*self._floats.reshape(5, -1)[:2, first:end])
         record = self.power() - price * self.count
         yield
+        self.work += _REBUILD_CALL + _REBUILD_LOOKS * strip.height * self.grid.width
         if self.power() - price * self.count < record:
             self.morph(strip, before)

@@ -61,6 +61,7 @@ class Farm(ABC):
         self.grid = grid
         self.rng = rng
         self.rows = Rows(0, grid.height)
+        self.work = 0  # moves scored, or their equal; counted on the CPU only
         # A splice holds parts of two layouts, and may be morphed into a third.
         self.capacity = 3 * grid.max_count
 

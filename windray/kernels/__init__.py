@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 
 _FOLDER = Path(__file__).resolve().parent
-_LOCAL_INCLUDE = re.compile(r'^#include "(.+)"$|^#pragma once$', re.MULTILINE)
+_LOCAL_INCLUDE = re.compile(r'^#include "(.+\.(?:hpp|cu))"$|^#pragma once$', re.MULTILINE)
 
 
-def as_one_source(name: str) -> str:
+def as_one_source(name: str | Path) -> str:
     """A source file with our headers written into it.
 
     CuPy caches binaries by the text of the source alone, and would miss a change in a header.

@@ -1,1 +1,1 @@
-"""Runs the algorithms side by side. Only `host` and `actor` import Ray, in child processes."""
+"""Runs the algorithms side by side. Ray is imported only in `host` and the processes under it."""

@@ -12,29 +12,29 @@ from windray.devices.cuda.gpu import Gpu
 from windray.devices.farm import Device
 from windray.portfolio.worker import Worker
 from windray.problem import Grid
-from windray.settings import Settings
+from windray.settings import AlgorithmSettings, GpuSettings
 
 
 class WorkerActor:
-    def __init__(self, grids: Sequence[Grid], settings: Settings) -> None:
-        self._grids = grids
-        self._settings = settings
+    """Keeps nothing from one run to the next but its device."""
+
+    def __init__(self) -> None:
         self._device: Device = Cpu()
-        self._name = ""
 
     def open_cpu(self, number: int, threads: int) -> str:
-        """Returns the worker's name."""
-        self._device, self._name = Cpu(threads), f"cpu-{number}"
-        return self._name
+        """Returns the worker's name on its node."""
+        self._device = Cpu(threads)
+        return f"cpu-{number}"
 
-    def open_gpu(self, specimen: Grid) -> str:
+    def open_gpu(self, settings: GpuSettings, specimen: Grid) -> str:
         """Checks the one GPU that Ray has left visible, and returns the worker's name."""
-        self._device = Gpu(self._settings.gpu)
+        self._device = Gpu(settings)
         selfcheck.check(self._device, specimen)
-        self._name = f"gpu-{os.environ['CUDA_VISIBLE_DEVICES']}"
-        return self._name
+        return f"gpu-{os.environ['CUDA_VISIBLE_DEVICES']}"
 
-    def serve(self, desk: Any) -> None:
-        ray.get(desk.join.remote(self._name, self._device.threads))
-        worker = Worker(self._name, self._device, self._grids, self._settings.algorithm)
+    def serve(
+        self, name: str, desk: Any, grids: Sequence[Grid], settings: AlgorithmSettings
+    ) -> None:
+        ray.get(desk.join.remote(name, self._device.threads))
+        worker = Worker(name, self._device, grids, settings)
         worker.serve(lambda seat, outcome: ray.get(desk.exchange.remote(seat, outcome)))

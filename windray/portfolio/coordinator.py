@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from windray.clock import Clock
+from windray.clock import Deadline
 from windray.portfolio.campaign import Order
 from windray.portfolio.events import Event, Notice, Solution, TaskDone
 from windray.portfolio.pool import Member
@@ -35,27 +35,31 @@ class _Assignment:
 
 
 class Coordinator:
-    def __init__(self, problems: Sequence[Problem], settings: Settings, clock: Clock) -> None:
-        """`clock` ends when the search must."""
+    def __init__(
+        self, problems: Sequence[Problem], settings: Settings, deadline: Deadline, clock: Deadline
+    ) -> None:
+        """`deadline` ends when the search must, in real or simulated time. `clock` dates events."""
         self.longest_task = math.inf
         self._problems = problems
         self._bounds = [problem.upper_bound() * (1 - _BOUND_ROUNDING) for problem in problems]
         self._settings = settings
 
+        self._deadline = deadline
         self._clock = clock
+        self._distrusted: set[str] = set()
         self._scheduler = Scheduler(len(problems), settings)
         self._assignments: dict[Seat, _Assignment] = {}
         self._tasks_issued = 0
 
-    def first_task(self, seat: Seat, problem: int) -> Task:
-        """The greedy first answer, which is due even if the deadline has passed."""
+    def first_task(self, seat: Seat, problem: int, algorithm: str = "greedy") -> Task:
+        """The first answer, which is due even if the deadline has passed."""
         seconds = self._settings.schedule.first_answer_seconds
-        return self._assign(seat, problem, Order("greedy", min(seconds, self._clock.left())))
+        return self._assign(seat, problem, Order(algorithm, min(seconds, self._deadline.left())))
 
     def plan(self, crew: Sequence[int]) -> None:
         """Takes each worker's threads: after the first tasks, and whenever workers come or go."""
         if crew:
-            self._scheduler.plan(crew, max(self._clock.left(), 1e-3))
+            self._scheduler.plan(crew, max(self._deadline.left(), 1e-3))
 
     def dismiss(self, worker: str) -> None:
         """Gives up the tasks of a worker that has failed."""
@@ -63,9 +67,18 @@ class Coordinator:
             assignment = self._assignments.pop(seat)
             self._scheduler.campaigns[assignment.problem].settle(assignment.order, 0.0)
 
+    def hanging(self) -> list[str]:
+        """The workers with a task that is long overdue."""
+        late = self._clock.elapsed() - self._settings.cluster.patience
+        return [
+            seat.worker
+            for seat, each in self._assignments.items()
+            if each.began + each.order.seconds < late
+        ]
+
     def finished(self) -> bool:
         """Whether no further task is worth starting."""
-        return self._clock.left() < self._settings.schedule.min_task_seconds or all(
+        return self._deadline.left() < self._settings.schedule.min_task_seconds or all(
             campaign.closed for campaign in self._scheduler.campaigns
         )
 
@@ -73,12 +86,13 @@ class Coordinator:
         if self.finished():
             return None
         running = {assignment.order.algorithm for assignment in self._assignments.values()}
-        chosen = self._scheduler.next_order(running, min(self.longest_task, self._clock.left()))
+        chosen = self._scheduler.next_order(running, min(self.longest_task, self._deadline.left()))
         return self._assign(seat, *chosen) if chosen else None
 
     def submit(self, seat: Seat, outcome: Outcome) -> list[Event]:
         """Validates and rescores the outcome of the seat's task: no worker's figure is trusted."""
-        assignment = self._assignments.pop(seat)
+        if (assignment := self._assignments.pop(seat, None)) is None:
+            return []  # from a worker that has been given up
         index, order = assignment.problem, assignment.order
         problem, campaign = self._problems[index], self._scheduler.campaigns[index]
         record = campaign.pool.members[0].power if campaign.pool.members else 0.0
@@ -86,19 +100,16 @@ class Coordinator:
         events: list[Event] = []
         gain, now = 0.0, self._clock.elapsed()
 
-        if order.starts and layout.tobytes() == order.starts[0].layout.tobytes():
-            pass  # most late tasks find nothing, and rescoring is the coordinator's main cost
-        elif fault := problem.fault(layout):
-            events.append(
-                Notice(f"{seat.worker} sent an invalid layout of problem {index}: {fault}")
-            )
-        elif self._offer(
-            index, Member(layout, power := problem.power(layout), seat.worker, outcome.price)
-        ):
-            gain = power - record
-            events.append(
-                Solution(index, layout, power, order.algorithm, seat.worker, now, campaign.closed)
-            )
+        # Most late tasks find nothing, and rescoring is the coordinator's main cost.
+        if not order.starts or layout.tobytes() != order.starts[0].layout.tobytes():
+            if fault := problem.fault(layout):
+                events += self._distrust(seat.worker, f"of problem {index} ({fault})")
+            else:
+                power = problem.power(layout)
+                if self._offer(index, Member(layout, power, seat.worker, outcome.price)):
+                    gain = power - record
+                    found = (order.algorithm, seat.worker, now, campaign.closed)
+                    events.append(Solution(index, layout, power, *found))
 
         campaign.settle(order, gain / record if record else 0.0)
         start_worker = order.starts[0].worker if order.starts else None
@@ -120,6 +131,12 @@ class Coordinator:
         """Learns of a layout that another copy of this coordinator has reported."""
         self._offer(solution.problem, Member(solution.layout, solution.power, solution.worker))
 
+    def _distrust(self, worker: str, what: str) -> list[Event]:
+        if worker in self._distrusted:
+            return []
+        self._distrusted.add(worker)
+        return [Notice(f"{worker} sent an invalid layout {what}; all such are ignored")]
+
     def _offer(self, index: int, member: Member) -> bool:
         campaign = self._scheduler.campaigns[index]
         is_best = campaign.pool.offer(member)
@@ -138,4 +155,5 @@ class Coordinator:
             starts=tuple(member.layout for member in order.starts),
             heat=order.heat,
             price=members[0].price if members else 0.0,
+            metered=self._settings.work is not None,
         )

@@ -4,10 +4,12 @@ from windray.hardware import usable_cores
 from windray.settings import Settings
 
 
-def cpu_crew(settings: Settings, gpus: int = 0) -> tuple[int, ...]:
-    """The threads of each CPU worker, after one core is set aside to drive each GPU."""
+def cpu_crew(settings: Settings, gpus: int = 0, node_cores: int | None = None) -> tuple[int, ...]:
+    """The threads of each CPU worker on a node, after one core is set aside to drive each GPU."""
     cluster, cores, workers = settings.cluster, settings.cores, settings.workers
-    cores = max((usable_cores() if isinstance(cores, str) else cores) - gpus, 0)
+    if isinstance(cores, str):
+        cores = usable_cores() if node_cores is None else node_cores
+    cores = max(cores - gpus, 0)
     if isinstance(workers, str):
         wanted = max(cores // cluster.cores_per_worker, cluster.min_workers)
         workers = min(wanted, cluster.max_workers, cores)

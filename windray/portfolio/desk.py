@@ -19,7 +19,7 @@ class Desk:
 
     def open(self, coordinator: Coordinator) -> None:
         with self._changed:
-            self._coordinator = coordinator
+            self._coordinator, self._crew = coordinator, {}
 
     def join(self, worker: str, threads: int) -> None:
         with self._changed:
@@ -31,6 +31,11 @@ class Desk:
             self._crew.pop(worker, None)
             self._open_coordinator().dismiss(worker)
             self._open_coordinator().plan(list(self._crew.values()))
+
+    def status(self) -> tuple[bool, list[str]]:
+        """Whether the last task has been given out, and which workers hang."""
+        with self._changed:
+            return self._open_coordinator().finished(), self._open_coordinator().hanging()
 
     def close(self) -> None:
         """Takes the outcomes of running tasks, but gives out no more."""

@@ -14,13 +14,15 @@ from windray.clock import Clock
 from windray.devices.cpu import Cpu
 from windray.devices.cuda.runtime import NoGpuError, count_gpus
 from windray.errors import InputError
-from windray.portfolio.cluster import Cluster, Roster
+from windray.portfolio.cluster import Cluster, Job, Roster
 from windray.portfolio.coordinator import Coordinator, Seat
 from windray.portfolio.crew import cpu_crew
 from windray.portfolio.desk import Desk
 from windray.portfolio.events import Event, Notice, Solution
+from windray.portfolio.lockstep import SimulatedClock, run_in_lockstep
 from windray.portfolio.worker import Worker
-from windray.problem import Problem
+from windray.problem import Layout, Problem
+from windray.search.task import MOVES_PER_SECOND, Outcome
 from windray.settings import Settings
 
 _LOCAL = "main"
@@ -39,8 +41,7 @@ class Engine:
         emit: Callable[[Event], None],
         stop: threading.Event,
     ) -> None:
-        if settings.device.kind == "cuda":
-            _require_gpu()
+        require_device(settings)
         self.best: dict[int, Solution] = {}
         self._settings = settings
         self._emit = emit
@@ -50,40 +51,67 @@ class Engine:
         self._crew = cpu_crew(settings)
         shutdown = settings.schedule.shutdown_seconds
         self._clock = clock.ending_earlier((1 - _GRACE_SHARE) * shutdown)
-        self._coordinator = Coordinator(problems, settings, clock.ending_earlier(shutdown))
+        self._simulated = None
+        if settings.work is not None:
+            self._simulated = SimulatedClock(settings.work / MOVES_PER_SECOND / sum(self._crew))
+        deadline = self._simulated or clock.ending_earlier(shutdown)
+        self._coordinator = Coordinator(problems, settings, deadline, clock)
 
-    def answer_all(self) -> None:
+    def answer_all(self, starts: Sequence[Layout] = ()) -> None:
         """Gives every problem a first answer, before anything else competes for the cores."""
         worker, seat = self._local_worker(), Seat(_LOCAL, 0)
         for index in range(len(self._grids)):
             if self._stop.is_set():
                 worker.stop()
-            outcome = worker.run(self._coordinator.first_task(seat, index))
+            task = self._coordinator.first_task(seat, index, "start" if starts else "greedy")
+            outcome = Outcome(starts[index], 0.0, 0.0) if starts else worker.run(task)
             self._publish(self._coordinator.submit(seat, outcome))
 
-    def improve(self) -> None:
-        """Searches until the deadline, a stop, or proof that nothing better exists."""
-        too_short = self._clock.left() < self._settings.cluster.min_seconds
-        if too_short and self._settings.device.kind == "cuda":
-            self._emit(Notice("there is no time to start GPU actors, so this run stays on the CPU"))
-        if self._wants_more() and not too_short:
-            roster = Roster(self._grids, self._specimen, self._settings)
-            with closing(Cluster(roster)) as cluster:
-                self._search_on(cluster)
-            self._publish(cluster.collect(0))
-            for solution in self.best.values():
-                self._coordinator.adopt(solution)
+    def improve(self, cluster: Cluster | None = None) -> None:
+        """Searches until the deadline, a stop, or proof that nothing better exists.
+
+        A `cluster` that is passed in is left open unless it fails, and may still be busy.
+        """
+        if self._simulated:
+            self._search_in_lockstep(self._simulated)
+            return
+        if cluster:
+            self._search_on(cluster)
+        elif self._wants_more() and self._has_time_for_ray():
+            cells = sum(grid.wind.size for grid in self._grids)
+            with closing(Cluster(Roster(self._settings, self._specimen, cells))) as own:
+                self._search_on(own)
         if self._wants_more():
             self._search_here(until=lambda: False)
 
+    def _has_time_for_ray(self) -> bool:
+        cluster = self._settings.cluster
+        if self._clock.left() >= cluster.min_seconds:
+            return True
+        if cluster.address or self._settings.device.kind == "cuda":
+            self._emit(
+                Notice("there is no time to start Ray actors, so this run stays on this CPU")
+            )
+        return False
+
     def _search_on(self, cluster: Cluster) -> None:
-        self._coordinator.longest_task = self._settings.schedule.handover_seconds
-        self._search_here(until=lambda: cluster.ready.is_set() or cluster.ended.is_set())
-        self._coordinator.longest_task = math.inf
-        if self._wants_more() and cluster.ready.is_set():
-            cluster.hand_over(self._coordinator)
-            while not (cluster.ended.is_set() or self._must_end()):
+        def has_news() -> bool:
+            self._publish(cluster.collect(0))
+            return cluster.ready.is_set() or cluster.lost.is_set()
+
+        if not has_news():
+            self._coordinator.longest_task = self._settings.schedule.handover_seconds
+            self._search_here(until=has_news)
+            self._coordinator.longest_task = math.inf
+        if self._wants_more() and not cluster.lost.is_set():
+            cluster.hand_over(Job(self._grids, self._settings.algorithm, self._coordinator))
+            while not (cluster.idle.is_set() or cluster.lost.is_set() or self._must_end()):
                 self._publish(cluster.collect(_POLL_SECONDS))
+        if cluster.lost.is_set():
+            cluster.close()
+        self._publish(cluster.collect(0))
+        for solution in self.best.values():
+            self._coordinator.adopt(solution)
 
     def _search_here(self, until: Callable[[], bool]) -> None:
         desk, worker = Desk(), self._local_worker()
@@ -102,6 +130,17 @@ class Engine:
         self._publish(desk.collect(0))
         serving.result()
 
+    def _search_in_lockstep(self, clock: SimulatedClock) -> None:
+        self._coordinator.plan(self._crew)
+        worker = self._local_worker()
+        with closing(run_in_lockstep(self._coordinator, clock, worker)) as batches:
+            for events in batches:
+                self._publish(events)
+                if self._clock.left() <= 0:
+                    self._emit(Notice("time_limit came before the work was done"))
+                if self._must_end():
+                    return
+
     def _local_worker(self) -> Worker:
         return Worker(_LOCAL, Cpu(sum(self._crew)), self._grids, self._settings.algorithm)
 
@@ -119,8 +158,10 @@ class Engine:
             self._emit(event)
 
 
-def _require_gpu() -> None:
+def require_device(settings: Settings) -> None:
+    """Another cluster's GPUs cannot be seen from here."""
     try:
-        count_gpus()
+        if settings.device.kind == "cuda" and not settings.cluster.address:
+            count_gpus()
     except NoGpuError as error:
         raise InputError(f"device=cuda needs a GPU, but {error}") from None

@@ -19,7 +19,7 @@ class Worker:
     def __init__(
         self, name: str, device: Device, grids: Sequence[Grid], settings: AlgorithmSettings
     ) -> None:
-        self._seats = [Seat(name, thread) for thread in range(device.threads)]
+        self.seats = [Seat(name, thread) for thread in range(device.threads)]
         self._device = device
         self._grids = grids
         self._settings = settings
@@ -30,8 +30,8 @@ class Worker:
 
     def serve(self, exchange: Exchange) -> None:
         """Trades outcomes for tasks on every thread, until there are no more or one fails."""
-        with ThreadPoolExecutor(len(self._seats)) as pool:
-            threads = [pool.submit(self._work, seat, exchange) for seat in self._seats]
+        with ThreadPoolExecutor(len(self.seats)) as pool:
+            threads = [pool.submit(self._work, seat, exchange) for seat in self.seats]
             wait(threads, return_when=FIRST_EXCEPTION)
             self.stop()
         for thread in threads:

@@ -1,13 +1,14 @@
 """Runs one task with the algorithm that it names."""
 
 import threading
+import time
 
 import numpy as np
 
 from windray.devices.farm import Device
 from windray.problem import Grid
 from windray.search import anneal, beam, greedy, tabu
-from windray.search.task import Budget, Outcome, Task
+from windray.search.task import MOVES_PER_SECOND, Budget, Outcome, Task
 from windray.settings import AlgorithmSettings
 
 # Each changes the farm, and returns the price of a turbine.
@@ -27,8 +28,9 @@ def run_task(
     stop: threading.Event | None = None,
 ) -> Outcome:
     """Returns a valid layout with no idle turbine, however early `stop` is set."""
-    budget = Budget(task.seconds, stop)
     farm = device.farm(grid, np.random.default_rng(task.seed))
+    now = (lambda: farm.work / MOVES_PER_SECOND) if task.metered else time.monotonic
+    budget = Budget(task.seconds, stop, now)
     if task.starts:
         farm.load(task.starts[0])
     start_power = farm.power()

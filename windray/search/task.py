@@ -2,9 +2,13 @@
 
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from windray.problem import Layout
+
+# What a second is worth when a budget is paid in work: roughly the pace of one core.
+MOVES_PER_SECOND = 25e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +22,7 @@ class Task:
     # Anneal the whole site from this temperature, where otherwise strips would be refined.
     heat: float | None = None
     price: float = 0.0  # of a turbine, as last found for this problem
+    metered: bool = False  # the seconds are paid in moves scored, not in time
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,22 +35,28 @@ class Outcome:
 class Budget:
     """A span of time that begins now, and that another thread can end early."""
 
-    def __init__(self, seconds: float, stop: threading.Event | None = None) -> None:
+    def __init__(
+        self,
+        seconds: float,
+        stop: threading.Event | None = None,
+        now: Callable[[], float] = time.monotonic,
+    ) -> None:
         self.seconds = max(seconds, 1e-9)
         self.stop = stop or threading.Event()
-        self._start = time.monotonic()
+        self._now = now
+        self._start = now()
 
     def progress(self) -> float:
         """The share that is spent; 1 or more when the budget is over."""
-        return 1.0 if self.stop.is_set() else (time.monotonic() - self._start) / self.seconds
+        return 1.0 if self.stop.is_set() else (self._now() - self._start) / self.seconds
 
     def over(self) -> bool:
         return self.progress() >= 1
 
     def part(self, share: float = 1.0) -> "Budget":
         """A share of what is left."""
-        return Budget(share * self.seconds * (1 - self.progress()), self.stop)
+        return Budget(share * self.seconds * (1 - self.progress()), self.stop, self._now)
 
     def unlimited(self) -> "Budget":
         """For brief closing work, which only a stop should cut short."""
-        return Budget(float("inf"), self.stop)
+        return Budget(float("inf"), self.stop, self._now)

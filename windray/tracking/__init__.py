@@ -1,1 +1,1 @@
-"""Records runs in MLflow. Only `store` and `recorder` import it, in a process of their own."""
+"""Records runs in MLflow, which is imported only in child processes."""

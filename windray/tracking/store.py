@@ -3,44 +3,77 @@
 import contextlib
 import os
 import shutil
+import socket
 import tempfile
 from pathlib import Path
-from urllib.parse import quote
 
+import psutil
 from mlflow import MlflowClient
 from mlflow.exceptions import MlflowException
 
+from windray.tracking.location import DEFAULT_DATABASE, sqlite_uri
 
-def open_experiment(uri: str | None, folder: Path, name: str) -> tuple[MlflowClient, str]:
-    """Returns a client and the experiment's id. Without a URI, the store lies in `folder`."""
-    client = MlflowClient(uri or _default_store(folder))
-    experiment = client.get_experiment_by_name(name)
-    if experiment is None:
-        artifacts = None if uri else (folder / "artifacts").as_uri()
-        try:
-            return client, client.create_experiment(name, artifacts)
-        except MlflowException:  # another run may have made it this moment
-            if (experiment := client.get_experiment_by_name(name)) is None:
-                raise
-    if experiment.lifecycle_stage == "deleted":  # it would refuse new runs, and blocks its name
-        client.restore_experiment(experiment.experiment_id)
-    return client, experiment.experiment_id
+OWNER_TAG = "windray.recorder"
 
 
-def _sqlite_uri(database: Path) -> str:
-    return "sqlite:///" + quote(str(database))
+class Store:
+    def __init__(self, uri: str) -> None:
+        """An empty URI means the default store, under the current folder."""
+        self.client = MlflowClient(uri or _default_store())
+        self._artifacts = (
+            None if uri else (DEFAULT_DATABASE.parent / "artifacts").resolve().as_uri()
+        )
+        self._experiments: dict[str, str] = {}
+
+    def experiment(self, name: str) -> str:
+        """The id of an experiment, which is made if need be."""
+        if name not in self._experiments:
+            self._experiments[name] = self._open(name)
+            self._bury_the_dead(self._experiments[name])
+        return self._experiments[name]
+
+    def _open(self, name: str) -> str:
+        experiment = self.client.get_experiment_by_name(name)
+        if experiment is None:
+            try:
+                return self.client.create_experiment(name, self._artifacts)
+            except MlflowException:  # another run may have made it this moment
+                if (experiment := self.client.get_experiment_by_name(name)) is None:
+                    raise
+        if experiment.lifecycle_stage == "deleted":  # it would refuse runs, and blocks its name
+            self.client.restore_experiment(experiment.experiment_id)
+        return str(experiment.experiment_id)
+
+    def _bury_the_dead(self, experiment: str) -> None:
+        """Marks runs that were left RUNNING by a recorder on this machine that has died."""
+        for run in self.client.search_runs([experiment], "attributes.status = 'RUNNING'"):
+            host, _, pid = run.data.tags.get(OWNER_TAG, "").rpartition(":")
+            if host == socket.gethostname() and not _is_recorder(int(pid)):
+                self.client.set_terminated(run.info.run_id, "KILLED")
 
 
-def _default_store(folder: Path) -> str:
+def owner() -> str:
+    return f"{socket.gethostname()}:{os.getpid()}"
+
+
+def _is_recorder(pid: int) -> bool:
+    try:
+        return "windray.tracking.recorder" in psutil.Process(pid).cmdline()
+    except psutil.AccessDenied:
+        return True
+    except psutil.NoSuchProcess:
+        return False
+
+
+def _default_store() -> str:
     """A database appears whole or not at all: MLflow's own creation survives no race or kill."""
-    database = folder / "mlflow.db"
-    if not database.exists():
-        folder.mkdir(parents=True, exist_ok=True)
-        draft = folder / f".mlflow.{os.getpid()}.tmp"
-        with tempfile.TemporaryDirectory() as scratch:
-            MlflowClient(_sqlite_uri(Path(scratch, "new.db"))).search_experiments()
+    if not DEFAULT_DATABASE.exists():
+        DEFAULT_DATABASE.parent.mkdir(exist_ok=True)
+        draft = DEFAULT_DATABASE.with_name(f".mlflow.{os.getpid()}.tmp")
+        with tempfile.TemporaryDirectory(prefix="windray-store-") as scratch:
+            MlflowClient(sqlite_uri(Path(scratch, "new.db"))).search_experiments()
             shutil.copyfile(Path(scratch, "new.db"), draft)
         with contextlib.suppress(FileExistsError):
-            os.link(draft, database)
+            os.link(draft, DEFAULT_DATABASE)
         draft.unlink()
-    return _sqlite_uri(database)
+    return sqlite_uri(DEFAULT_DATABASE)

@@ -1,78 +1,86 @@
-"""The run's side of tracking: it appends to a journal and never waits for MLflow."""
+"""The main process's handle on the recorder, which copies journals into MLflow."""
 
 import contextlib
+import json
 import os
 import subprocess
+import tempfile
+import threading
 import time
-from collections.abc import Mapping
-from dataclasses import asdict
 from pathlib import Path
 
-from windray.clock import Clock
+from windray.journal import Record
 from windray.offline import last_line, start_module
-from windray.portfolio.events import Solution, TaskDone
-from windray.settings import Settings
-from windray.tracking import journal
+from windray.settings import TrackingSettings
+from windray.tracking.location import DEFAULT_DATABASE, chosen_uri
+
+_POLL_SECONDS = 0.01
+# MLflow would otherwise keep trying a dead server for minutes.
+_IMPATIENCE = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "2", "MLFLOW_HTTP_REQUEST_TIMEOUT": "20"}
 
 
 class Tracker:
-    def __init__(
-        self, settings: Settings, clock: Clock, folder: Path, name: str, tags: Mapping[str, str]
-    ) -> None:
-        """The journal lies in `folder` until the recorder has stored all of it."""
-        began = time.time() - clock.elapsed()
-        stamp = time.strftime("%Y%m%d-%H%M%S", time.localtime(began))
-        self._journal = folder.resolve() / f"windray-{stamp}-{os.getpid()}.jsonl"
-        self._log = self._journal.with_suffix(".log")
+    """Waits for MLflow only where it is told how long it may."""
+
+    def __init__(self, settings: TrackingSettings) -> None:
+        self._uri = chosen_uri(settings)
         self._recorder: subprocess.Popen[bytes] | None = None
-        self._failure: str | None = None
-        self._uri = settings.tracking.uri or os.environ.get("MLFLOW_TRACKING_URI")
-        self._append(
-            kind="start",
-            version=journal.VERSION,
-            name=name,
-            began=began,
-            uri=self._uri,
-            folder=str(Path("mlruns").resolve()),
-            settings=asdict(settings),
-            tags=dict(tags),
-        )
+        self.failure: str | None = None
 
-    def start_recorder(self) -> None:
+    def follow(self, journal: Path) -> None:
+        """Has a journal copied as it grows. The first call starts the recorder."""
         try:
-            self._recorder = start_module(
-                "windray.tracking.recorder", str(self._journal), log=self._log
-            )
+            if self._recorder is None:
+                handle, name = tempfile.mkstemp(prefix="windray-mlflow-", suffix=".log")
+                os.close(handle)
+                self._log = Path(name)
+                environment = {**_IMPATIENCE, **os.environ, "MLFLOW_TRACKING_URI": self._uri}
+                self._recorder = start_module(
+                    "windray.tracking.recorder", name, log=self._log, environment=environment
+                )
         except OSError as error:
-            self._failure = str(error)
+            self.failure = str(error)
+        self._tell(json.dumps(str(journal)))
 
-    def note_task(self, task: TaskDone) -> None:
-        self._append(kind="task", **asdict(task))
+    def wait(
+        self,
+        journal: Path,
+        seconds: float,
+        until: str = "logged",
+        stop: threading.Event | None = None,
+    ) -> bool:
+        """Whether the recorder has noted `until` in the journal within the time."""
+        self._tell("")  # wakes it
+        record, deadline = Record(journal), time.monotonic() + seconds
+        while self._recorder and not self.failure:
+            ended = self._recorder.poll() is not None
+            record.refresh()
+            if until in record.marks:
+                return True
+            if ended:
+                self.failure = last_line(self._log)
+                self._log.unlink(missing_ok=True)
+            elif time.monotonic() >= deadline or (stop and stop.is_set()):
+                break
+            time.sleep(_POLL_SECONDS)
+        return False
 
-    def note_solution(self, solution: Solution, file_name: str, file_text: str) -> None:
-        facts = {key: value for key, value in vars(solution).items() if key != "layout"}
-        turbines = len(solution.layout)
-        self._append(kind="solution", **facts, turbines=turbines, file=file_name, text=file_text)
+    def conclude(self, journal: Path, seconds: float) -> str:
+        """Waits for a journal that has ended, and returns a line on how it fared."""
+        store = "the chosen MLflow store" if self._uri else DEFAULT_DATABASE
+        if self.wait(journal, seconds):
+            return f"Recorded in {store}"
+        later = "`windray log` on the result folder records it later"
+        if self.failure:
+            return f"windray: MLflow has no record of this ({self.failure}); {later}"
+        return f"Still being recorded in {store}; should that fail, {later}"
 
-    def finish(self, status: str, elapsed: float, patience: float) -> str:
-        """Waits up to `patience` seconds for the recorder, and returns a line on how it fared."""
-        self._append(kind="end", status=status, elapsed=elapsed)
-        if self._recorder is None:
-            self.start_recorder()
-        if self._recorder is not None:
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                self._recorder.communicate(timeout=max(patience, 0.001))
-            if self._recorder.returncode:
-                self._failure = last_line(self._log)
-        if self._failure:
-            return f"MLflow has no full record ({self._failure}); see {self._journal}"
-        store = "the given tracking URI" if self._uri else "mlruns/mlflow.db"
-        if self._recorder is not None and self._recorder.returncode is None:
-            return f"MLflow is still recording in {store}, and will finish by itself"
-        return f"Recorded in {store}"
+    def finish(self) -> None:
+        """Waits until the recorder has dealt with every journal, and ended."""
+        if self._recorder:
+            self._recorder.communicate()
 
-    def _append(self, **entry: object) -> None:
-        try:
-            journal.append(self._journal, entry)
-        except OSError as error:
-            self._failure = str(error)
+    def _tell(self, line: str) -> None:
+        if self._recorder and self._recorder.stdin and not self._recorder.stdin.closed:
+            with contextlib.suppress(BrokenPipeError):  # `wait` finds out why
+                os.write(self._recorder.stdin.fileno(), line.encode() + b"\n")

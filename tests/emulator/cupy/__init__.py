@@ -6,7 +6,7 @@ CUDA_VISIBLE_DEVICES   the GPUs there are (default: one)
 EMULATOR_CACHE         a folder for compiled kernels (required)
 EMULATOR_FLAGS         more options for g++
 EMULATOR_SMS           multiprocessors of each GPU (default: 1)
-EMULATOR_FAULT         any number of DEVICE:KIND, where KIND is driver, memory, wrong or crash
+EMULATOR_FAULT         any number of DEVICE:KIND, where KIND is driver, memory, wrong, crash or lies
 """
 
 import ctypes
@@ -23,7 +23,8 @@ import numpy as np
 
 _HEADER = Path(__file__).parents[1] / "emulator.hpp"
 _LAUNCHES_BEFORE_A_CRASH = 200  # more than the self-check makes
-_launches = itertools.count()
+_HONEST_DOWNLOADS = 10
+_launches, _downloads = itertools.count(), itertools.count()
 
 
 def _visible():
@@ -46,7 +47,10 @@ class ndarray:  # noqa: N801
         return ndarray(self._host[part])
 
     def get(self):
-        return self._host.copy()
+        copy = self._host.copy()
+        if _faulty("lies") and copy.dtype == np.float32 and next(_downloads) > _HONEST_DOWNLOADS:
+            copy[: copy.size // 2] = 0  # every turbine moves to the west edge
+        return copy
 
     def set(self, array):
         assert (array.dtype, array.shape) == (self.dtype, self._host.shape)

@@ -3,6 +3,7 @@
 import importlib
 import importlib.util
 import math
+import os
 import threading
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from windray.devices.cuda.signatures import KERNELS, SITE, TEAM_WIDTH, TEAMS_PER_BLOCK, Pointer
+from windray.errors import brief
 from windray.kernels import as_one_source
 
 DeviceArray: TypeAlias = Any  # cupy.ndarray
@@ -46,10 +48,6 @@ def count_gpus() -> int:
     return count
 
 
-def brief(error: BaseException) -> str:
-    return f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0][:200]}"
-
-
 def program(model: str) -> tuple[str, tuple[str, ...]]:
     """The source and options from which NVRTC builds a model's kernels."""
     # Two units in the last place are close enough, and the exact forms are slow subroutines.
@@ -61,6 +59,10 @@ class Runtime:
     """One GPU. Each thread works on a stream of its own, which `enter` selects."""
 
     def __init__(self, ordinal: int) -> None:
+        if "CUPY_CACHE_DIR" not in os.environ and not os.access(os.path.expanduser("~"), os.W_OK):  # noqa: PTH111
+            os.environ.setdefault("CUPY_CACHE_IN_MEMORY", "1")
+        # The default of 8 would make the searches on one GPU queue up behind each other.
+        os.environ.setdefault("CUDA_DEVICE_MAX_CONNECTIONS", "32")
         self._cupy = importlib.import_module("cupy")
         self._device = self._cupy.cuda.Device(ordinal)
         self._local = threading.local()

@@ -1,0 +1,93 @@
+"""The command line's grammar."""
+
+import argparse
+from pathlib import Path
+
+from windray import __version__
+
+_SETTINGS_HELP = """\
+settings, as key=value (--show-config lists all):
+  time_limit  seconds from start to exit (600)
+  seed        integer (0)
+  portfolio   all, anneal, tabu, beam or greedy (all)
+  device      auto, cpu or cuda (auto)
+  workers     number of CPU actors, or auto (auto)
+  cores       number of cores to use, or auto (auto)
+  out         folder for the results (.)
+  start       folder of earlier layouts to continue from
+  work        budget in moves scored, under which a seed repeats exactly
+  tracking    mlflow or none (mlflow)
+  experiment  a ready sweep: algorithms, seeds or heat
+
+example of a sweep:
+  windray solve a.txt b.txt -m portfolio=anneal,tabu seed=1,2,3 time_limit=20
+"""
+
+
+def parse(words: list[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="windray", description="Wind-farm layout optimiser.")
+    parser.add_argument("--version", action="version", version=f"windray {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str, *, reads_input: bool = False) -> argparse.ArgumentParser:
+        sub = commands.add_parser(
+            name, help=purpose, description=purpose, formatter_class=argparse.RawTextHelpFormatter
+        )
+        if reads_input:
+            sub.add_argument("input", type=Path, metavar="INPUT", help="a contest file")
+        return sub
+
+    def takes_settings(sub: argparse.ArgumentParser, which: str) -> None:
+        sub.add_argument("settings", nargs="*", default=[], metavar="key=value", help=which)
+
+    solve = command("solve", "lay out every problem of a contest file", reads_input=True)
+    solve.epilog = _SETTINGS_HELP
+    takes_settings(solve, "see below")
+    solve.add_argument("-m", "--multirun", action="store_true", help="sweep over a,b,c and inputs")
+    solve.add_argument("--config-dir", type=Path, metavar="DIR", help="your own config groups")
+    solve.add_argument("--show-config", action="store_true", help="print the settings and exit")
+
+    verify = command("verify", "check and score the layout files in a folder", reads_input=True)
+    verify.add_argument("folder", type=Path, metavar="DIR", help="where the layout files are")
+
+    generate = command("generate", "write a contest file")
+    generate.add_argument("tier", metavar="TIER", help="easy, standard or hard")
+    generate.add_argument("--seed", type=int, default=0, help="default: 0")
+    generate.add_argument("--count", type=int, default=10, help="number of problems; default: 10")
+    generate.add_argument("--out", type=Path, metavar="FILE", help="default: standard output")
+
+    score = command("score", "rank result folders by the contest's rules", reads_input=True)
+    score.add_argument("folders", type=Path, nargs="+", metavar="DIR", help="one for each team")
+
+    report = command("report", "draw a run or a sweep as one HTML page")
+    report.add_argument("folder", type=Path, metavar="DIR", help="a result folder")
+    report.add_argument("--out", type=Path, metavar="FILE", help="default: DIR/report.html")
+    report.add_argument(
+        "--input", type=Path, action="append", default=[], metavar="FILE", help="if it has moved"
+    )
+
+    ui = command("ui", "serve the MLflow UI on this machine")
+    takes_settings(ui, "tracking.uri or tracking.experiment")
+    ui.add_argument("--port", type=int, help="default: 5000, or any free one")
+
+    log = command("log", "record in MLflow the runs of a folder that it lacks")
+    log.add_argument("folder", type=Path, metavar="DIR", help="a result folder")
+    takes_settings(log, "tracking.uri")
+
+    export = command("export", "write a formal contest submission")
+    export.add_argument("--team", required=True, metavar="XX", help="the team's number")
+    export.add_argument(
+        "--out", required=True, type=Path, metavar="DIR", help="for its three files"
+    )
+    export.add_argument("--config-dir", type=Path, metavar="DIR", help="your own config groups")
+    takes_settings(export, "as for solve")
+
+    takes_settings(command("doctor", "check and time this machine's CPU and GPUs"), "as for solve")
+
+    arguments, extra = parser.parse_known_args(words)
+    # argparse hands back settings that follow an option.
+    if extra and ("settings" not in arguments or any(word.startswith("-") for word in extra)):
+        parser.error(f"unrecognized arguments: {' '.join(extra)}")
+    if extra:
+        arguments.settings += extra
+    return arguments

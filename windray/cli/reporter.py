@@ -1,0 +1,65 @@
+"""The only writer of results: it turns the engine's events into files, lines and the journal."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+from windray.cli.terminal import Terminal
+from windray.clock import Clock
+from windray.contest.layout_file import format_layout, layout_name, report_line
+from windray.contest.model import ContestProblem
+from windray.journal import Writer
+from windray.portfolio.events import Event, Notice, Solution
+from windray.text import write_atomically
+
+
+class Reporter:
+    def __init__(
+        self,
+        problems: Sequence[ContestProblem],
+        out: Path,
+        clock: Clock,
+        terminal: Terminal,
+        journal: Writer,
+    ) -> None:
+        self.texts: dict[int, str] = {}  # of the layout files on disk
+        self.powers: dict[int, float] = {}
+        self.unwritten: dict[int, Solution] = {}
+        self._problems, self._out, self._clock = problems, out, clock
+        self._terminal, self._journal = terminal, journal
+        self._has_complained = False
+
+    def __call__(self, event: Event) -> None:
+        if isinstance(event, Solution):
+            self.unwritten[event.problem] = event
+        elif isinstance(event, Notice):
+            self._terminal.say(f"windray: {event.message}")
+            self._journal.append("notice", message=event.message)
+        else:
+            self._journal.append("task", **asdict(event))
+        self.flush()
+
+    def flush(self) -> None:
+        """A layout that cannot be written is tried again, as the disk may have room later."""
+        for solution in list(self.unwritten.values()):
+            try:
+                self._report(solution)
+            except OSError as error:
+                if not self._has_complained:
+                    self._has_complained = True
+                    self._terminal.say(
+                        f"windray: {error.filename}: {error.strerror}; will try again"
+                    )
+            else:
+                del self.unwritten[solution.problem]
+
+    def _report(self, solution: Solution) -> None:
+        """The file comes first: a printed line promises that its layout is on disk."""
+        index, turbines = solution.problem, len(solution.layout)
+        text = format_layout(index, self._problems[index], solution.layout)
+        write_atomically(self._out / layout_name(index), text)
+        self.texts[index], self.powers[index] = text, solution.power
+        line = report_line(self._clock.elapsed(), index, turbines, solution.power)
+        self._terminal.report(solution, line)
+        facts = {key: value for key, value in vars(solution).items() if key != "layout"}
+        self._journal.append("solution", **facts, turbines=turbines)

@@ -1,0 +1,237 @@
+// Divides the time among threads and problems: the counterpart of windray/portfolio.
+#pragma once
+
+#include "search.hpp"
+
+namespace windray {
+
+#ifndef WINDRAY_WITH_GPU
+inline std::vector<std::unique_ptr<Accelerator>> open_accelerators() { return {}; }
+#endif
+
+struct Entry {
+  Layout layout;
+  double power;
+  float price;
+  bool spliced = false;
+};
+
+class Contest {
+ public:
+  Contest(const std::vector<Problem>& problems, double seconds)
+      : problems_(problems),
+        deadline_(now() + seconds - settings::schedule::shutdown_seconds),
+        campaigns_(problems.size()) {}
+
+  // Calls `report(problem, entry)` for each better layout, always from this thread.
+  template <class Report>
+  void run(Report report) {
+    for (size_t i = 0; i < problems_.size(); ++i) {
+      Search search(problems_[i], settings::seed, nullptr);
+      search.fill(search.everywhere());
+      submit(i, search);
+      report_news(report);
+    }
+    const auto gpus =
+        settings::use_gpus ? open_accelerators() : std::vector<std::unique_ptr<Accelerator>>{};
+    std::vector<Accelerator*> seats(settings::cores ? settings::cores : usable_cores(), nullptr);
+    for (const auto& gpu : gpus) seats.push_back(gpu.get());
+    working_ = int(seats.size());
+    plan();
+    std::vector<std::thread> threads;
+    for (Accelerator* gpu : seats) threads.emplace_back([this, gpu] { work(gpu); });
+    while (working_ > 0) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(20));
+      report_news(report);
+    }
+    for (std::thread& thread : threads) thread.join();
+    report_news(report);
+  }
+
+ private:
+  enum Algorithm { kAnneal, kTabu, kBeam, kGreedy, kAlgorithms };
+
+  struct Campaign {
+    std::vector<Entry> pool;  // best first
+    bool has_news = false;
+    double weight = 0, thread_seconds = 0, wall_seconds = 0;
+    size_t round = 0;
+    int anneals = 0, handed_out = 0, running = 0;  // of the current round
+    std::vector<Entry> parents;
+    double spent[kAlgorithms] = {};
+
+    bool in_rounds() const {
+      return settings::trust[kAnneal] > 0 && round < settings::schedule::rounds.size();
+    }
+    double anneal_seconds() const {
+      return settings::schedule::rounds[round].share * thread_seconds / anneals;
+    }
+  };
+
+  struct Task {
+    size_t problem;
+    int algorithm;
+    double heat, seconds;  // no heat: refine the best layout
+    std::vector<Layout> starts;
+    float price;
+  };
+
+  static int usable_cores() {
+    cpu_set_t allowed;
+    return sched_getaffinity(0, sizeof allowed, &allowed) ? 1 : CPU_COUNT(&allowed);
+  }
+
+  template <class Report>
+  void report_news(Report report) {
+    for (size_t i = 0; i < campaigns_.size(); ++i) {
+      std::unique_lock lock(mutex_);
+      if (!std::exchange(campaigns_[i].has_news, false)) continue;
+      const Entry best = campaigns_[i].pool[0];
+      lock.unlock();
+      report(int(i), best);
+    }
+  }
+
+  void plan() {
+    double total = 0;
+    for (Campaign& each : campaigns_)
+      total += each.weight = double(each.pool[0].layout.size()) + settings::schedule::base_weight;
+    for (Campaign& each : campaigns_) {
+      each.wall_seconds = std::max(deadline_ - now(), 1e-3);
+      each.thread_seconds = working_ * each.wall_seconds * each.weight / total;
+      if (each.in_rounds() && each.handed_out == 0) begin_round(each);
+    }
+  }
+
+  static void begin_round(Campaign& each) {
+    namespace schedule = settings::schedule;
+    const double threads = each.thread_seconds / each.wall_seconds;
+    const double plenty = each.thread_seconds / each.weight / schedule::seconds_per_turbine;
+    const double anneals =
+        schedule::rounds[each.round].anneals * std::max({std::sqrt(plenty), 0.7, threads});
+    each.anneals = int(std::max(std::round(anneals), std::ceil(threads)));
+    each.handed_out = 0;
+    const size_t wanted = each.round ? size_t(schedule::parents) * each.anneals : 0;
+    each.parents.assign(each.pool.begin(), each.pool.begin() + std::min(wanted, each.pool.size()));
+  }
+
+  // The earliest round's longest anneal, or else the refinement that is furthest behind its share.
+  Task next_task(bool on_gpu) {
+    const auto urgency = [](const Campaign& each) {
+      const bool ready = each.in_rounds() && each.handed_out < each.anneals;
+      return ready ? std::pair(-double(each.round), each.anneal_seconds())
+                   : std::pair(double(kLowest), 0.0);
+    };
+    Campaign& first = *std::max_element(campaigns_.begin(), campaigns_.end(),
+                                        [&](auto& a, auto& b) { return urgency(a) < urgency(b); });
+    return urgency(first).second > 0 ? deal_anneal(first) : deal_refinement(on_gpu);
+  }
+
+  Task deal_anneal(Campaign& each) {
+    Task task{size_t(&each - campaigns_.data()),
+              kAnneal,
+              settings::schedule::rounds[each.round].heat,
+              each.anneal_seconds(),
+              {},
+              each.pool[0].price};
+    const int members = int(each.parents.size()), size = settings::schedule::parents;
+    const int stride = std::clamp(members / size, 1, each.anneals);
+    for (int i = 0; i < std::min(size, members); ++i)
+      task.starts.push_back(each.parents[(each.handed_out + i * stride) % members].layout);
+    ++each.handed_out, ++each.running;
+    return task;
+  }
+
+  Task deal_refinement(bool on_gpu) {
+    namespace schedule = settings::schedule;
+    const auto& trust = settings::trust;
+    Task task{};
+    double best = -1;
+    for (size_t i = 0; i < campaigns_.size(); ++i)
+      for (int algorithm = 0; algorithm < (on_gpu ? 1 : kAlgorithms); ++algorithm) {
+        const Campaign& each = campaigns_[i];
+        const double longest =
+            schedule::refine_share * std::min(each.thread_seconds, each.wall_seconds);
+        const double seconds =
+            std::max(longest * trust[algorithm] / *std::max_element(trust.begin(), trust.end()),
+                     schedule::min_task_seconds);
+        const double promise = trust[algorithm] * each.weight / (each.spent[algorithm] + seconds);
+        if (promise > best)
+          best = promise, task = {i, algorithm, 0, seconds, {}, each.pool[0].price};
+      }
+    Campaign& each = campaigns_[task.problem];
+    each.spent[task.algorithm] += task.seconds;
+    const size_t most = task.algorithm == kAnneal ? schedule::parents : 1;
+    for (Entry& entry : each.pool)
+      if (task.starts.empty() || (task.starts.size() < most && !std::exchange(entry.spliced, true)))
+        task.starts.push_back(entry.layout);
+    return task;
+  }
+
+  void work(Accelerator* gpu) {
+    std::unique_lock lock(mutex_);
+    for (bool failed = false;
+         !failed && deadline_ - now() > settings::schedule::min_task_seconds;) {
+      const Task task = next_task(gpu);
+      const unsigned long long seed = settings::seed ^ 0xd1342543de82ef95ull * ++tasks_issued_;
+      lock.unlock();
+      failed = !perform(task, seed, gpu);
+      lock.lock();
+      Campaign& each = campaigns_[task.problem];
+      if (task.heat > 0 && --each.running == 0 && each.handed_out == each.anneals) {
+        ++each.round;
+        if (each.in_rounds()) begin_round(each);
+      }
+      if (failed) std::fprintf(stderr, "a search on a GPU failed; the run goes on without it\n");
+    }
+    --working_;
+    if (deadline_ - now() > 1) plan();
+  }
+
+  bool perform(const Task& task, unsigned long long seed, Accelerator* gpu) {
+    const double end = std::min(now() + task.seconds, deadline_);
+    Search search(problems_[task.problem], seed, gpu);
+    search.price = task.price;
+    if (!task.starts.empty()) search.load(task.starts[0]);
+    if (task.heat > 0) {
+      search.anneal(task.starts, task.heat, end);
+    } else if (task.algorithm == kAnneal) {
+      search.refine_by_annealing(task.starts, end);
+    } else {
+      while (now() < end)
+        task.algorithm == kTabu   ? search.tabu()
+        : task.algorithm == kBeam ? search.beam()
+                                  : search.greedy();
+      search.exchange();
+    }
+    submit(task.problem, search);
+    return !search.gpu_failed();
+  }
+
+  void submit(size_t problem, Search& search) {
+    Entry entry{search.result(), 0, search.price};
+    if (!problems_[problem].allows(entry.layout)) return;
+    entry.power = problems_[problem].power(entry.layout);
+    const std::lock_guard lock(mutex_);
+    Campaign& each = campaigns_[problem];
+    const auto place = std::find_if(each.pool.begin(), each.pool.end(), [&](const Entry& other) {
+      return other.power < entry.power + 1e-6;
+    });
+    if (place != each.pool.end() && place->power > entry.power - 1e-6 &&
+        place->layout.size() <= entry.layout.size())
+      return;  // as good as one that is known, and most likely the same
+    each.has_news |= place == each.pool.begin();
+    each.pool.insert(place, std::move(entry));
+    if (int(each.pool.size()) > std::max(int(settings::schedule::pool_size), each.anneals))
+      each.pool.pop_back();
+  }
+
+  const std::vector<Problem>& problems_;
+  const double deadline_;
+  std::mutex mutex_;  // guards what follows
+  std::vector<Campaign> campaigns_;
+  unsigned long long tasks_issued_ = 0;
+  std::atomic<int> working_ = 0;
+};
+
+}  // namespace windray

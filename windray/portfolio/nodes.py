@@ -1,0 +1,73 @@
+"""Starts Ray on this machine or joins a cluster, and lists the workers that it has room for."""
+
+import logging
+import os
+from dataclasses import dataclass
+from typing import Any
+
+import ray
+from ray._private.node import Node
+
+from windray.offline import GUARDS, LOOPBACK
+from windray.portfolio.crew import cpu_crew
+from windray.settings import Settings
+
+_SPARE_STORE_BYTES = 200 * 2**20
+_STORE_BYTES_PER_CELL = 16  # the grids in binary32, and the coordinator's problems in binary64
+
+
+@dataclass(frozen=True)
+class Post:
+    """A place for one worker."""
+
+    node: str  # Ray's id
+    prefix: str  # of the worker's name
+    number: int  # among the node's CPU workers
+    threads: int  # none for a GPU
+    cpus: int  # what Ray reserves
+
+
+def silence_services() -> None:
+    """Call before any Ray node starts in this process."""
+    if any(os.environ.get(name) != value for name, value in (GUARDS | LOOPBACK).items()):
+        raise RuntimeError("Ray must be started through windray.offline")
+    # The API server asks cloud metadata addresses even with usage statistics and the dashboard
+    # off. The other two, an autoscaler and a log relay, only cost time and memory here.
+    for service in ("start_api_server", "start_monitor", "start_log_monitor"):
+        getattr(Node, service)  # fails if a new Ray has renamed it
+        setattr(Node, service, lambda *args, **kwargs: None)
+
+
+def start(settings: Settings, gpus: int, cells: int, folder: str) -> list[Post]:
+    crew = cpu_crew(settings, gpus) if settings.device.kind != "cuda" else ()
+    silence_services()
+    ray.init(
+        address="local",
+        include_dashboard=False,
+        num_cpus=1 + gpus + len(crew),  # Ray starts a process for each; threads decide the real use
+        num_gpus=gpus,
+        object_store_memory=_SPARE_STORE_BYTES + _STORE_BYTES_PER_CELL * cells,
+        log_to_driver=False,
+        logging_level=logging.ERROR,
+        _temp_dir=folder,
+    )
+    node = ray.get_runtime_context().get_node_id()
+    return [Post(node, "", i, threads, 1) for i, threads in enumerate((*crew, *[0] * gpus))]
+
+
+def alive() -> list[dict[str, Any]]:
+    return [node for node in ray.nodes() if node["Alive"]]  # type: ignore[no-untyped-call]
+
+
+def join(settings: Settings) -> list[Post]:
+    """Each node is shared out as a single machine would be, by the resources it gave Ray."""
+    ray.init(address=settings.cluster.address, log_to_driver=False, logging_level=logging.ERROR)
+    posts = []
+    for index, node in enumerate(alive()):
+        cores = int(node["Resources"].get("CPU", 0))
+        gpus = int(node["Resources"].get("GPU", 0)) if settings.device.kind != "cpu" else 0
+        crew = cpu_crew(settings, gpus, cores) if settings.device.kind != "cuda" else ()
+        fits = sum(crew) + gpus <= cores  # asking for more than there is would wait for ever
+        for i, threads in enumerate((*crew, *[0] * gpus)):
+            posts.append(Post(node["NodeID"], f"node{index}-", i, threads, max(threads, 1) * fits))
+    return posts

@@ -1,0 +1,140 @@
+"""The pictures, each as the bytes of a PNG file."""
+
+import io
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from windray.contest.model import COLUMNS_PER_ROW, ROTOR_RADIUS, ContestProblem, power_curve
+from windray.journal import Record
+from windray.problem import Layout
+from windray.report.comparison import Comparison, setting_of
+
+ALGORITHM_COLOURS = {"greedy": "#999999", "anneal": "#0072b2", "tabu": "#e69f00", "beam": "#009e73"}
+_WAKE_COLUMNS = 25  # drawn no further, since whole wakes would cover everything
+_LEAST_GAP = 0.01  # percent; the axis is linear below this and logarithmic above
+
+
+def layout(problem: ContestProblem, cells: Layout) -> bytes:
+    """The turbines over the wind map, with their near wakes and what each loses to wakes."""
+    shape = float(np.clip(problem.height / problem.width, 0.35, 1.3))
+    figure = Figure(figsize=(7.5, 5.6 * shape + 0.9), layout="constrained")
+    axes = figure.subplots()
+    stretch = shape * problem.width / problem.height  # 1 unless the site is very narrow
+    wind = axes.imshow(problem.wind, origin="lower", cmap="Blues", alpha=0.8, aspect=stretch)
+    near, far = ROTOR_RADIUS + 0.5, ROTOR_RADIUS + 0.5 + _WAKE_COLUMNS / COLUMNS_PER_ROW
+    wake = np.array([(0, -near), (_WAKE_COLUMNS, -far), (_WAKE_COLUMNS, far), (0, near)])
+    wakes = PolyCollection(list(cells[:, None] + wake), color="black", alpha=0.08, linewidth=0)
+    axes.add_collection(wakes, autolim=False)
+
+    x, y = cells.T
+    powers = problem.turbine_powers(cells)
+    loss = power_curve(problem.wind[y, x]) - powers
+    size = float(np.clip(2500 / max(problem.width, problem.height), 4, 45))
+    turbines = axes.scatter(
+        x,
+        y,
+        size,
+        loss,
+        cmap="YlOrRd",
+        vmin=0,
+        vmax=max(loss.max(initial=0), 1),
+        edgecolors="black",
+        linewidths=0.3,
+        clip_on=False,
+    )
+    figure.colorbar(turbines, label="turbine's loss to wakes, kW", shrink=0.8, pad=0.01)
+    figure.colorbar(wind, label="wind, m/s", shrink=0.8, pad=0.02)
+    axes.set_title(
+        f"{powers.sum():,.1f} kW from {len(cells)} of {problem.max_turbines} turbines, "
+        f"Dmin {problem.min_distance:g}; wind blows \N{RIGHTWARDS ARROW}",
+        fontsize=10,
+    )
+    return _png(figure)
+
+
+def convergence(comparison: Comparison) -> bytes:
+    """For a sweep, each job's mean gap against time; for one run, each problem's."""
+    figure = Figure(figsize=(10, 3.8), layout="constrained")
+    axes = figure.subplots()
+    colours: dict[str, str] = {}
+    for job in comparison.jobs:
+        groups = {setting_of(job): list(job.best())}
+        if len(comparison.jobs) == 1:
+            groups = {f"problem {problem}": [problem] for problem in job.best()}
+        for name, problems in groups.items():
+            colour = colours.setdefault(name, f"C{len(colours)}")
+            axes.step(*_gap_curve(comparison, job, problems), where="post", color=colour, alpha=0.8)
+    handles = [
+        Patch(color=colour, label=name.replace("$", r"\$")) for name, colour in colours.items()
+    ]
+    figure.legend(handles=handles[:12], loc="outside right upper", frameon=False)
+    axes.set_yscale("symlog", linthresh=_LEAST_GAP, linscale=0.4)
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.set(xlabel="seconds", ylabel="gap to the best, %", xlim=(0, None), ylim=(0, None))
+    axes.grid(alpha=0.3)
+    return _png(figure)
+
+
+def _gap_curve(
+    comparison: Comparison, job: Record, problems: Sequence[int]
+) -> tuple[list[float], list[float]]:
+    latest, times, gaps = {}, [], []
+    for solution in job.solutions:
+        if (problem := solution["problem"]) in problems:
+            latest[problem] = comparison.gap(job, problem, solution["power"])
+            if len(latest) == len(problems):
+                times.append(solution["elapsed"])
+                gaps.append(sum(latest.values()) / len(latest))
+    end = max([task["ended"] for task in job.tasks] + times)
+    return [*times, end], [*gaps, gaps[-1]]
+
+
+def timeline(job: Record) -> bytes:
+    """One row for each thread that was at work, and a mark where a task improved a problem."""
+    rows: dict[str, list[float]] = {}  # worker -> when each of its rows is free
+    placed = []
+    for task in sorted(job.tasks, key=lambda task: task["began"]):
+        ends = rows.setdefault(task["worker"], [])
+        row = next((i for i, end in enumerate(ends) if end <= task["began"]), len(ends))
+        ends[row : row + 1] = [task["ended"]]
+        placed.append((task, row))
+    firsts = dict(zip(rows, np.cumsum([0, *map(len, rows.values())]).tolist(), strict=False))
+    height = sum(map(len, rows.values()))
+
+    figure = Figure(figsize=(10, min(1.1 + 0.3 * height, 12)), layout="constrained")
+    axes, boxes, colours, marks = figure.subplots(), [], [], []
+    span = max((task["ended"] for task in job.tasks), default=1.0)
+    for task, row in placed:
+        y, began, ended = firsts[task["worker"]] + row, task["began"], task["ended"]
+        boxes.append([(began, y - 0.4), (ended, y - 0.4), (ended, y + 0.4), (began, y + 0.4)])
+        colours.append(ALGORITHM_COLOURS.get(task["algorithm"], "black"))
+        marks += [(ended, y - 0.4)] * (task["gain"] > 0)
+        if ended - began > span / 60 and height <= 30:
+            axes.text(
+                (began + ended) / 2,
+                y,
+                task["problem"],
+                color="white",
+                ha="center",
+                va="center",
+                size=8,
+            )
+    axes.add_collection(
+        PolyCollection(boxes, facecolors=colours, edgecolors="white", linewidths=0.2)
+    )
+    (dots,) = axes.plot(*np.reshape(marks, (-1, 2)).T, "kv", markersize=3, label="improved")
+    handles = [Patch(color=colour, label=name) for name, colour in ALGORITHM_COLOURS.items()]
+    figure.legend(handles=[*handles, dots], loc="outside upper center", ncols=5, frameon=False)
+    axes.set_yticks(list(firsts.values()), list(firsts))
+    axes.set(xlabel="seconds", xlim=(0, span), ylim=(height - 0.4, -0.7))
+    return _png(figure)
+
+
+def _png(figure: Figure) -> bytes:
+    file = io.BytesIO()
+    figure.savefig(file, format="png", dpi=110, pil_kwargs={"compress_level": 3})
+    return file.getvalue()
