@@ -110,9 +110,7 @@ def test_workers_that_die_or_hang_are_replaced_and_a_lost_coordinator_is_outlive
 
     run = Run(until, cluster={"patience": 6})
     died, hung, lost = (notice.message for notice in run.notices)
-    assert died.endswith(
-        "(its process or node is gone); the run goes on, and another takes its place"
-    )
+    assert died.endswith("(its process or node is gone); the run goes on")
     assert "(it hangs)" in hung
     assert lost == "Ray failed (the coordinator is gone); searching in one process"
     for index in range(len(PROBLEMS)):
@@ -160,7 +158,7 @@ def test_both_nodes_of_a_joined_cluster_improve_and_the_loss_of_one_is_outlived(
             kill_session(nodes.pid)
             nodes.wait()
     assert [notice.message[5:] for notice in run.notices] == [
-        "-cpu-0 failed (its process or node is gone); the run goes on without it"
+        "-cpu-0 failed (its process or node is gone); the run goes on"
     ]
     assert after_the_loss[-1].worker.startswith("node")
 

@@ -3,7 +3,6 @@
 import logging
 import os
 from dataclasses import dataclass
-from typing import Any
 
 import ray
 from ray._private.node import Node
@@ -55,15 +54,12 @@ def start(settings: Settings, gpus: int, cells: int, folder: str) -> list[Post]:
     return [Post(node, "", i, threads, 1) for i, threads in enumerate((*crew, *[0] * gpus))]
 
 
-def alive() -> list[dict[str, Any]]:
-    return [node for node in ray.nodes() if node["Alive"]]  # type: ignore[no-untyped-call]
-
-
 def join(settings: Settings) -> list[Post]:
     """Each node is shared out as a single machine would be, by the resources it gave Ray."""
     ray.init(address=settings.cluster.address, log_to_driver=False, logging_level=logging.ERROR)
     posts = []
-    for index, node in enumerate(alive()):
+    nodes = ray.nodes()  # type: ignore[no-untyped-call]
+    for index, node in enumerate(node for node in nodes if node["Alive"]):
         cores = int(node["Resources"].get("CPU", 0))
         gpus = int(node["Resources"].get("GPU", 0)) if settings.device.kind != "cpu" else 0
         crew = cpu_crew(settings, gpus, cores) if settings.device.kind != "cuda" else ()

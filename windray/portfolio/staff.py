@@ -1,7 +1,7 @@
 """The worker actors: hiring them, watching them, and replacing those that fail."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import ray
@@ -10,7 +10,7 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 from windray.errors import brief
 from windray.portfolio.actor import WorkerActor
 from windray.portfolio.cluster import Roster
-from windray.portfolio.nodes import Post, alive
+from windray.portfolio.nodes import Post
 
 
 @dataclass
@@ -19,6 +19,7 @@ class _Hand:
     actor: Any
     call: Any  # what it is busy with, if anything
     name: str | None = None  # once its device is open
+    is_replacement: bool = False
 
 
 def on_node(node: str) -> NodeAffinitySchedulingStrategy:
@@ -89,11 +90,9 @@ class Staff:
         """A CPU worker that has worked is worth another try. A GPU's fault would recur."""
         ray.kill(hand.actor)
         self._hands.remove(hand)
-        title = hand.name or ("a CPU worker" if hand.post.threads else "a GPU")
-        node_is_up = any(node["NodeID"] == hand.post.node for node in alive())
-        if hand.name and hand.post.threads and node_is_up and self._replacements_left:
+        if hand.name or not hand.is_replacement:  # a lost node has had its warning
+            title = hand.name or ("a CPU worker" if hand.post.threads else "a GPU")
+            self._warn(f"{title} failed ({fault}); the run goes on")
+        if hand.name and hand.post.threads and self._replacements_left:
             self._replacements_left -= 1
-            self._hands.append(self._hire(hand.post))
-            self._warn(f"{title} failed ({fault}); the run goes on, and another takes its place")
-        else:
-            self._warn(f"{title} failed ({fault}); the run goes on without it")
+            self._hands.append(replace(self._hire(hand.post), is_replacement=True))
