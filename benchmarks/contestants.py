@@ -22,7 +22,8 @@ class Run:
     powers: list[float]
     seconds: float
     all_answered: float  # when the last problem got its first line, by the program's own clock
-    peak_bytes: int  # resident, summed over all its processes
+    memory: list[int]  # resident bytes of all its processes, every few seconds
+    tracking_seconds: float  # of CPU time in the MLflow recorder
     messages: str
 
 
@@ -46,22 +47,26 @@ def command(contestant: str, rival: Path, source: Path, seconds: float) -> list[
 
 def run(words: list[str], problems: list[ContestProblem], folder: Path) -> Run:
     folder.mkdir(parents=True, exist_ok=True)
-    lines, messages, peak = folder / "stdout.txt", folder / "stderr.txt", 0
+    lines, messages, watch = folder / "stdout.txt", folder / "stderr.txt", _Watch()
     with lines.open("w") as stdout, messages.open("w") as stderr:
         start = time.monotonic()
         process = subprocess.Popen(words, cwd=folder, stdout=stdout, stderr=stderr)
         while process.returncode is None:
-            peak = max(peak, _resident_bytes(process.pid))
+            watch.sample(process.pid)
             with contextlib.suppress(subprocess.TimeoutExpired):
                 process.wait(_MEMORY_SAMPLE_SECONDS)
         seconds = time.monotonic() - start
+    psutil.wait_procs(watch.seen, timeout=30)  # the recorder must not disturb the next run
     if process.returncode:
         sys.exit(f"{' '.join(words)} failed:\n{messages.read_text()}")
-    first: dict[str, float] = {}
+    first: dict[str, str] = {}
     for elapsed, index in re.findall(r"elapsed_s=\s*(\S+) problem=(\d+)", lines.read_text()):
-        first.setdefault(index, float(elapsed))
+        first.setdefault(index, elapsed)
     powers = [p.power(read_layout(folder, i, p)) for i, p in enumerate(problems)]
-    return Run(powers, seconds, max(first.values()), peak, messages.read_text())
+    answered = max(map(float, first.values()))
+    return Run(
+        powers, seconds, answered, watch.memory, watch.tracking_seconds, messages.read_text()
+    )
 
 
 def _build_submission(folder: Path, seconds: float) -> list[str]:
@@ -72,10 +77,18 @@ def _build_submission(folder: Path, seconds: float) -> list[str]:
     return ["bash", str(folder / "run-sc25team00.sh")]
 
 
-def _resident_bytes(pid: int) -> int:
-    total = 0
-    with contextlib.suppress(psutil.Error):
-        parent = psutil.Process(pid)
-        for process in (parent, *parent.children(recursive=True)):
-            total += process.memory_info().rss
-    return total
+class _Watch:
+    def __init__(self) -> None:
+        self.seen: set[psutil.Process] = set()
+        self.memory: list[int] = []
+        self.tracking_seconds = 0.0
+
+    def sample(self, pid: int) -> None:
+        self.memory.append(0)
+        with contextlib.suppress(psutil.Error):
+            parent = psutil.Process(pid)
+            for process in (parent, *parent.children(recursive=True)):
+                self.seen.add(process)
+                self.memory[-1] += process.memory_info().rss
+                if "windray.tracking.recorder" in process.cmdline():
+                    self.tracking_seconds = sum(process.cpu_times()[:2])

@@ -53,7 +53,7 @@ def report(runs: dict[str, Run]) -> None:
             f"over greedy {100 * (powers / greedy - 1).mean():+.2f}%, "
             f"ahead on {(powers > greedy).sum()}\n"
             f"    all answered at {run.all_answered:.2f} s, exit at {run.seconds:.2f} s, "
-            f"peak {run.peak_bytes / 1e9:.2f} GB"
+            f"peak {max(run.memory) / 1e9:.2f} GB"
         )
 
 

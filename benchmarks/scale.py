@@ -43,7 +43,7 @@ def main() -> None:
         print(
             f"{name}: {sum(p.wind.size for p in problems) / 1e6:.1f} million cells, answered at "
             f"{run.all_answered:.2f} s, exit at {run.seconds:.2f} of {SECONDS} s, "
-            f"peak {run.peak_bytes / 1e9:.2f} GB",
+            f"peak {max(run.memory) / 1e9:.2f} GB",
             flush=True,
         )
 

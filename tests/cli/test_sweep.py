@@ -110,7 +110,7 @@ def test_mlflow_has_the_jobs_under_one_parent_with_the_same_metrics(sweep):
         run = children[job.start["name"]]
         assert run.data.tags["mlflow.parentRunId"] == parent.info.run_id
         assert run.data.metrics["gap_percent"] == pytest.approx(fmean(job_gaps), abs=1e-6)
-    one, other = (children[f"a.txt portfolio={name} seed=1"] for name in ("anneal", "tabu"))
+    one, other = (children[f"{name} seed=1 a.txt"] for name in ("anneal", "tabu"))
     assert one.data.metrics.keys() == other.data.metrics.keys()
     wait_for(lambda: len(client.list_artifacts(other.info.run_id, "pictures")) == 2)
     assert [each.path for each in client.list_artifacts(parent.info.run_id)] == ["report.html"]
@@ -135,7 +135,7 @@ def test_the_report_is_self_contained_and_keeps_names_as_text(sweep):
     page = Page((sweep.root / "report.html").read_text())
     assert len(page.sources) == 1 + 3 + 8  # convergence, layouts, timelines
     assert all(source.startswith("data:image/png") for source in page.sources)
-    assert "<b>[i]$.txt portfolio=tabu seed=2" in page.text
+    assert "tabu seed=2 <b>[i]$.txt" in page.text
 
 
 def test_score_ranks_our_folders_and_other_programs(sweep, tmp_path):

@@ -86,7 +86,7 @@ def folder(racers):
 def test_runs_that_race_for_a_fresh_store_are_all_recorded(folder):
     for seed in "012":
         _, (run,) = recorded_runs(folder, seed)
-        assert run.info.run_name == f"in.txt portfolio=all seed={seed}"
+        assert run.info.run_name == f"all seed={seed} in.txt"
         assert run.info.status == "FINISHED"
 
 

@@ -63,10 +63,13 @@ class Job:
 
     @property
     def name(self) -> str:
-        settings = self.settings
-        usual = {"portfolio": settings.portfolio.name, "seed": settings.seed}
-        words = (f"{key}={value}" for key, value in (self.varied or usual).items())
-        return f"{self.source.name} {' '.join(words)}"
+        """What differs comes first, since MLflow's tables show only a name's first letters."""
+        usual = {"portfolio": self.settings.portfolio.name, "seed": str(self.settings.seed)}
+        words = [
+            value if key == "portfolio" else f"{key.rpartition('.')[2]}={value}"
+            for key, value in (self.varied or usual).items()
+        ]
+        return " ".join([*words, self.source.name])
 
     def run(
         self,

@@ -118,7 +118,7 @@ def _begin_journal(
     return Writer.begin(
         root,
         began,
-        name=f"sweep {stamp} of {', '.join(values) or 'inputs'}",
+        name=f"Sweep of {', '.join(values) or 'inputs'} ({stamp})",
         experiment=first.tracking.experiment,
         settings={"sweep": {re.sub(r"[^\w.]", "_", key): text for key, text in values.items()}},
         tags=machine_tags(),

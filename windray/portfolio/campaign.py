@@ -100,9 +100,10 @@ class Campaign:
     def promise(self, algorithm: str) -> float:
         """Rises with this algorithm's recent gains here, and falls with the time it has had."""
         record = self._records[algorithm]
-        return (
-            (record.credit + record.trust) * self.weight() / (record.seconds + record.task_seconds)
-        )
+        if not record.seconds:
+            return math.inf  # each gets a turn
+        worth = (record.credit + record.trust) * self.weight()
+        return worth / (record.seconds + record.task_seconds)
 
     def order_refinement(self, algorithm: str, longest: float) -> Order:
         record = self._records[algorithm]

@@ -24,16 +24,16 @@ def layout(problem: ContestProblem, cells: Layout) -> bytes:
     figure = Figure(figsize=(7.5, 5.6 * shape + 0.9), layout="constrained")
     axes = figure.subplots()
     stretch = shape * problem.width / problem.height  # 1 unless the site is very narrow
-    wind = axes.imshow(problem.wind, origin="lower", cmap="Blues", alpha=0.8, aspect=stretch)
+    wind = axes.imshow(problem.wind, origin="lower", cmap="Blues", alpha=0.55, aspect=stretch)
     near, far = ROTOR_RADIUS + 0.5, ROTOR_RADIUS + 0.5 + _WAKE_COLUMNS / COLUMNS_PER_ROW
     wake = np.array([(0, -near), (_WAKE_COLUMNS, -far), (_WAKE_COLUMNS, far), (0, near)])
-    wakes = PolyCollection(list(cells[:, None] + wake), color="black", alpha=0.08, linewidth=0)
+    wakes = PolyCollection(list(cells[:, None] + wake), color="black", alpha=0.06, linewidth=0)
     axes.add_collection(wakes, autolim=False)
 
     x, y = cells.T
     powers = problem.turbine_powers(cells)
     loss = power_curve(problem.wind[y, x]) - powers
-    size = float(np.clip(2500 / max(problem.width, problem.height), 4, 45))
+    size = float(np.clip(3600 / max(problem.width, problem.height), 5, 50))
     turbines = axes.scatter(
         x,
         y,
