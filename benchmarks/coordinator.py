@@ -4,7 +4,8 @@
 
 Two hundred toy workers, threads of this process, call a real actor. Each sleeps through its task
 and returns a new valid layout, so that every outcome is validated and rescored: the worst case.
-They run first at the pace of a 600 s run's shortest common tasks, and then flat out.
+They run first at 50 outcomes a second, a little above the busiest part of a 600 s run with that
+many threads, and then flat out.
 """
 
 import os
@@ -26,7 +27,7 @@ from windray.search.runner import run_task
 from windray.search.task import Outcome
 from windray.settings import load_settings
 
-WORKERS, SECONDS = 200, 8.0
+WORKERS, SECONDS = 200, 10.0
 
 
 def measure(ray: Any, tier: str, task_seconds: float) -> None:
@@ -73,7 +74,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory(dir="/tmp") as folder:
         nodes.start(load_settings(), 0, 10**7, folder)
         for tier in ("standard", "hard"):
-            measure(ray, tier, task_seconds=1.2)
+            measure(ray, tier, task_seconds=4.0)
             measure(ray, tier, task_seconds=0.0)
         ray.shutdown()
 

@@ -49,7 +49,9 @@ class Engine:
         self._grids = [problem.grid() for problem in problems]
         self._specimen = problems[0].specimen()
         self._crew = cpu_crew(settings)
-        shutdown = settings.schedule.shutdown_seconds
+        self._cells = sum(grid.wind.size for grid in self._grids)
+        schedule = settings.schedule
+        shutdown = schedule.shutdown_seconds + schedule.shutdown_seconds_per_cell * self._cells
         self._clock = clock.ending_earlier((1 - _GRACE_SHARE) * shutdown)
         self._simulated = None
         if settings.work is not None:
@@ -78,8 +80,7 @@ class Engine:
         if cluster:
             self._search_on(cluster)
         elif self._wants_more() and self._has_time_for_ray():
-            cells = sum(grid.wind.size for grid in self._grids)
-            with closing(Cluster(Roster(self._settings, self._specimen, cells))) as own:
+            with closing(Cluster(Roster(self._settings, self._specimen, self._cells))) as own:
                 self._search_on(own)
         if self._wants_more():
             self._search_here(until=lambda: False)

@@ -27,8 +27,12 @@ class Member:
 
 def distance(a: Layout, b: Layout) -> float:
     """The share of the larger layout's turbines that the other lacks."""
-    shared = np.intersect1d(a.view(np.int64), b.view(np.int64), assume_unique=True)
-    return 1 - len(shared) / max(len(a), len(b)) if len(a) or len(b) else 0.0
+    if not len(a) or not len(b):
+        return float(len(a) != len(b))
+    # Layouts are sorted by row and column, and so are their cells read as single numbers.
+    cells, others = a.view(np.int64).ravel(), b.view(np.int64).ravel()
+    shared = np.count_nonzero(others.take(others.searchsorted(cells), mode="clip") == cells)
+    return 1 - int(shared) / max(len(a), len(b))
 
 
 class Pool:
@@ -41,6 +45,8 @@ class Pool:
 
     def offer(self, new: Member) -> bool:
         """Keeps the layout if it beats its near twins. Returns whether it is the new best."""
+        if len(self.members) >= self.size and not new.beats(self.members[-1]):
+            return False
         twins = [m for m in self.members if distance(m.layout, new.layout) <= self._min_distance]
         if not all(new.beats(twin) for twin in twins):
             return False
