@@ -46,6 +46,7 @@ gpu:
 schedule:
   shutdown_seconds: 0.8 # kept back for the last reports, MLflow and exit
   shutdown_seconds_per_cell: 8.0e-8 # more for large inputs, whose last steps take longer
+  shutdown_share: 0.004 # and this much of a long run, as a cushion against a busy machine
   first_answer_seconds: 0.1 # for each problem
   handover_seconds: 0.5 # the longest task while Ray starts, so that the actors soon take over
   base_weight: 50 # a problem's share of the time goes by its turbines plus this

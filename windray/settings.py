@@ -105,6 +105,7 @@ class ScheduleSettings:
     rounds: list[Round]
     shutdown_seconds: float = _within(0)
     shutdown_seconds_per_cell: float = _within(0)
+    shutdown_share: float = _within(0, 1)
     first_answer_seconds: float = _within(_TINY)
     handover_seconds: float = _within(_TINY)
     base_weight: float = _within(_TINY)

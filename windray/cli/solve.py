@@ -37,9 +37,10 @@ def solve(
     tracker = Tracker(settings.tracking) if settings.tracking.enabled else None
     status, journal = job.run(clock, stop, tracker)
     if tracker and not journal.failure:
+        exit_seconds = _EXIT_SECONDS + settings.schedule.shutdown_share * clock.limit / 2
         say(
             tracker.conclude(
-                journal.path, min(_WAIT_FOR_MLFLOW[status], clock.left() - _EXIT_SECONDS)
+                journal.path, min(_WAIT_FOR_MLFLOW[status], clock.left() - exit_seconds)
             )
         )
     return 0 if status == "FINISHED" else 1

@@ -27,6 +27,7 @@ from windray.settings import Settings
 
 _LOCAL = "main"
 _POLL_SECONDS = 0.02
+_LONGEST_CUSHION = 5.0
 _GRACE_SHARE = 0.3  # of the shutdown time, in which the last outcomes are still awaited
 
 
@@ -52,6 +53,7 @@ class Engine:
         self._cells = sum(grid.wind.size for grid in self._grids)
         schedule = settings.schedule
         shutdown = schedule.shutdown_seconds + schedule.shutdown_seconds_per_cell * self._cells
+        shutdown += min(schedule.shutdown_share * clock.limit, _LONGEST_CUSHION)
         self._clock = clock.ending_earlier((1 - _GRACE_SHARE) * shutdown)
         self._simulated = None
         if settings.work is not None:
