@@ -17,6 +17,7 @@ from windray.settings import AlgorithmSettings, AnnealSettings, Proposal
 _LEAST_SLICES = 60  # the temperature is constant within a slice
 # Steps that find nothing to move are nearly free, and must not make a slice grow without bound.
 _LEAST_STEPS, _MOST_STEPS = 24, 20_000
+_SPLICING_SHARE = 0.5  # of a task, after which further donors are left out
 _FROZEN_SHARE = 0.25  # of the quench, spent at no temperature at all
 
 
@@ -57,7 +58,10 @@ class Annealer:
     def merge(self, budget: Budget, donors: tuple[Layout, ...], heat: float) -> None:
         """Splices in the donors and anneals the whole site, which also heals the seams."""
         farm = self._farm
+        splicing = budget.part(_SPLICING_SHARE)
         for donor in donors:
+            if splicing.over():
+                break
             splice(farm, donor, farm.rows, self.price, self._settings.seam_cost)
         self.cool(budget.part(), farm.rows, heat)
 
@@ -65,11 +69,14 @@ class Annealer:
         """Anneals one strip again, and keeps the parts of it that came out better."""
         farm, settings = self._farm, self._settings
         for donor in donors:
+            if budget.progress() > _SPLICING_SHARE:
+                break
             self._take_the_best_of(donor, farm.rows, budget.part(settings.seam_share / len(donors)))
         before = farm.layout()
         strip, heat = random_strip(farm, settings.strip_rows), pick(farm.rng, settings.strip_heats)
         self.cool(budget.part(1 - settings.seam_share), strip, heat)
-        self._take_the_best_of(before, strip, budget.part())
+        if not budget.stop.is_set():
+            self._take_the_best_of(before, strip, budget.part())
 
     def cool(self, budget: Budget, strip: Rows, heat: float) -> None:
         """Cools the strip from `heat` to a local optimum as the budget runs out."""
@@ -86,8 +93,9 @@ class Annealer:
             self._run_slice(strip, steps, now, exact=progress >= cooling)
             spent = max(budget.progress() - progress, slice_share / 2)
             steps = min(max(round(steps * slice_share / spent), _LEAST_STEPS), _MOST_STEPS)
-        farm.prune(farm.grid.max_count)
-        fill(farm, budget.unlimited(), strip)
+        if not budget.stop.is_set():
+            farm.prune(farm.grid.max_count)
+            fill(farm, budget.overtime(), strip)
 
     def _run_slice(self, strip: Rows, steps: int, heat: float, *, exact: bool) -> None:
         farm, settings = self._farm, self._settings
@@ -111,6 +119,6 @@ class Annealer:
         for done, row in enumerate(seams):
             seam = rows_around(farm, row - settings.seam_rows, row + settings.seam_rows)
             self.cool(budget.part(1 / (len(seams) - done)), seam, settings.seam_heat)
-        fill(farm, budget.unlimited(), farm.rows)
+        fill(farm, budget.overtime(), farm.rows)
         if farm.power() < best[0]:
             farm.load(best[1])

@@ -36,6 +36,6 @@ def exchange(farm: Farm, budget: Budget, settings: GreedySettings) -> None:
     before, record = farm.layout(), farm.power()
     weakest = int(farm.rng.integers(1 + int(settings.exchange_share * farm.count))) + 1
     farm.prune(max(farm.grid.max_count - weakest, 0))
-    fill(farm, budget.unlimited(), farm.rows)
+    fill(farm, budget.overtime(), farm.rows)
     if farm.power() < record:
         farm.load(before)

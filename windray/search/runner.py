@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 from windray.devices.farm import Device
-from windray.problem import Grid
+from windray.problem import Grid, as_layout
 from windray.search import anneal, beam, greedy, tabu
 from windray.search.task import MOVES_PER_SECOND, Budget, Outcome, Task
 from windray.settings import AlgorithmSettings
@@ -35,5 +35,8 @@ def run_task(
         farm.load(task.starts[0])
     start_power = farm.power()
     price = _SEARCHES[task.algorithm](farm, task, budget, settings)
+    if budget.stop.is_set() and task.algorithm == "anneal":
+        # It is still hot, so tidying and rescoring it would only delay the exit.
+        return Outcome(task.starts[0] if task.starts else as_layout(), price, start_power)
     farm.prune(grid.max_count)
     return Outcome(farm.layout(), price, start_power)

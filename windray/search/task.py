@@ -9,6 +9,7 @@ from windray.problem import Layout
 
 # What a second is worth when a budget is paid in work: roughly the pace of one core.
 MOVES_PER_SECOND = 25e6
+_OVERTIME_SHARE, _LEAST_OVERTIME = 0.1, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,6 @@ class Budget:
         """A share of what is left."""
         return Budget(share * self.seconds * (1 - self.progress()), self.stop, self._now)
 
-    def unlimited(self) -> "Budget":
-        """For brief closing work, which only a stop should cut short."""
-        return Budget(float("inf"), self.stop, self._now)
+    def overtime(self) -> "Budget":
+        """For closing work, which is brief except on huge grids."""
+        return Budget(max(_OVERTIME_SHARE * self.seconds, _LEAST_OVERTIME), self.stop, self._now)
