@@ -21,8 +21,6 @@ from windray.tracking.location import DEFAULT_DATABASE, chosen_uri, sqlite_uri
 
 _HOST = "127.0.0.1"
 _USUAL_PORT = 5000
-# A sweep's own run has no seed, and without it MLflow shows its jobs rather than folding them.
-_UNFOLDED_CHARTS = urlencode({"compareRunsMode": "CHART", "searchFilter": "params.seed != ''"})
 
 
 def serve(settings: TrackingSettings, port: int | None) -> int:
@@ -53,9 +51,8 @@ def serve(settings: TrackingSettings, port: int | None) -> int:
             if experiment := _await_experiment(server, port, settings.experiment):
                 # Without the last part, the UI opens on a page for language models.
                 page = f"experiments/{experiment}/runs?workflowType=machine_learning"
-                print(link := f"http://{_HOST}:{port}/#/{page}", flush=True)
-                say(f"Charts of every run, with sweeps unfolded:\n{link}&{_UNFOLDED_CHARTS}")
-                say("Ctrl-C stops the server")
+                print(f"http://{_HOST}:{port}/#/{page}", flush=True)
+                say("A sweep's + shows its jobs, in the charts too. Ctrl-C stops the server")
                 server.wait()
             print(
                 f"windray: MLflow's server ended ({last_line(Path(folder, 'log'))})",
