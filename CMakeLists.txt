@@ -11,7 +11,7 @@ find_package(nanobind CONFIG REQUIRED)
 function(add_kernel_module level)
   set(name _${level})
   nanobind_add_module(${name} NB_STATIC NB_SUPPRESS_WARNINGS NOMINSIZE NB_DOMAIN windray_${level}
-                      windray/devices/native/module.cpp)
+                      windray/devices/native/module.cpp windray/devices/native/plane.cpp)
   target_include_directories(${name} PRIVATE windray/kernels)
   target_compile_definitions(${name} PRIVATE WINDRAY_MODULE=${name})
   # Without contraction a term rounds alike wherever it is computed, so it cancels exactly.

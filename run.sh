@@ -2,7 +2,7 @@
 # Sets windray up in .venv beside this file, if that is not done yet, and runs it.
 #
 #   bash run.sh                        solve a generated example in about 30 s
-#   bash run.sh INPUT [key=value ...]  solve a contest file
+#   bash run.sh INPUT [key=value ...]  solve a contest file, or a site in YAML
 #   bash run.sh test [PYTEST ARGS]     lint, types and tests; with arguments, only those tests
 #   bash run.sh COMMAND ...            any other windray command; see --help
 set -euo pipefail
@@ -32,7 +32,7 @@ fingerprint() {
     cd "$root"
     echo "$root $1"
     cat pyproject.toml constraints.txt CMakeLists.txt windray/kernels/*.hpp \
-      windray/kernels/team/*.hpp windray/devices/native/*.cpp
+      windray/kernels/{team,plane}/*.hpp windray/devices/native/*.cpp
     ls -R conf windray | grep -E '\.(py|yaml|html)$'
   ) | cksum
 }
@@ -61,14 +61,16 @@ set_up() {
   fi
   (cd "$root" && install --editable ".${extras:+[$extras]}" "$@" >&2) || fail "set-up failed"
   fingerprint "$run_extras" >"$venv/run.stamp"
+  [[ $extras == *sites* ]] && fingerprint "$site_extras" >"$venv/sites.stamp"
   fingerprint "$extras" >"$stamp"
 }
 
 run_extras=
-test_extras=test
+test_extras=test,sites
 [[ -e /proc/driver/nvidia ]] && run_extras=gpu
+site_extras=sites${run_extras:+,$run_extras}
 # The tests compile the GPU kernels even where there is no GPU.
-[[ $(uname) == Linux ]] && test_extras=test,gpu
+[[ $(uname) == Linux ]] && test_extras=test,sites,gpu
 
 if [[ ${1-} == test ]]; then
   shift
@@ -84,7 +86,12 @@ if [[ ${1-} == test ]]; then
   exec python -m pytest --numprocesses 2 --dist loadfile "$@"
 fi
 
-set_up run "$run_extras"
+# A contest run waits for nothing that it does not need.
+if [[ $* =~ \.(ya?ml|YA?ML)( |$) ]]; then
+  set_up sites "$site_extras"
+else
+  set_up run "$run_extras"
+fi
 windray=("$venv/bin/python" -P -m windray)
 case ${1-} in
 "")
@@ -93,6 +100,6 @@ case ${1-} in
   "${windray[@]}" generate standard --out example/problems.txt
   exec "${windray[@]}" solve example/problems.txt time_limit=30 out=example
   ;;
-solve | verify | generate | score | report | ui | log | export | doctor | -*) exec "${windray[@]}" "$@" ;;
+solve | evaluate | qubo | verify | generate | score | report | ui | log | export | doctor | -*) exec "${windray[@]}" "$@" ;;
 *) exec "${windray[@]}" solve "$@" ;;
 esac

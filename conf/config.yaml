@@ -9,6 +9,7 @@ defaults:
   - algorithm@algorithm.anneal: anneal
   - algorithm@algorithm.tabu: tabu
   - algorithm@algorithm.beam: beam
+  - algorithm@algorithm.plane: plane
   - _self_
   - experiment: null
 
@@ -47,6 +48,7 @@ schedule:
   shutdown_seconds: 0.8 # kept back for the last reports, MLflow and exit
   shutdown_seconds_per_cell: 8.0e-8 # more for large inputs, whose last steps take longer
   shutdown_share: 0.004 # and this much of a long run, as a cushion against a busy machine
+  longest_cushion: 5
   first_answer_seconds: 0.1 # for each problem
   handover_seconds: 0.5 # the longest task while Ray starts, so that the actors soon take over
   base_weight: 50 # a problem's share of the time goes by its turbines plus this

@@ -4,7 +4,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from windray.api import Result, solve
+    from windray.api import Result, read_site, solve
     from windray.contest.generator import generate
     from windray.contest.model import ContestProblem
     from windray.contest.problem_file import read_problems
@@ -19,6 +19,7 @@ __all__ = [
     "Solution",
     "generate",
     "read_problems",
+    "read_site",
     "solve",
 ]
 
@@ -30,6 +31,7 @@ _HOMES = {
     "Solution": "portfolio.events",
     "generate": "contest.generator",
     "read_problems": "contest.problem_file",
+    "read_site": "api",
     "solve": "api",
 }
 

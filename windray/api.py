@@ -1,17 +1,19 @@
 """The library's entry point."""
 
+import os
 import threading
 import time
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
 from windray.clock import Clock
-from windray.contest.model import ContestProblem
 from windray.errors import InputError
-from windray.portfolio.engine import Engine
+from windray.portfolio.engine import Engine, require_device
 from windray.portfolio.events import Event, Notice, Solution
+from windray.problem import Problem
 from windray.settings import load_settings
 
 
@@ -22,8 +24,22 @@ class Result:
     interrupted: bool  # by Ctrl-C
 
 
+def read_site(path: str | os.PathLike[str]) -> Problem:
+    """The problem of a YAML file, for `solve`: a site, a windIO system, a lattice or a packing.
+
+    Its `power(layout)` is what is maximised, and `fault(layout)` says why a layout is invalid.
+    """
+    from windray.inputs.studies import read_study
+
+    study = read_study(Path(path))
+    study.check_solvable(None)
+    for note in study.notes:
+        warnings.warn(note, stacklevel=2)
+    return study.problems[0]
+
+
 def solve(
-    problems: Iterable[ContestProblem],
+    problems: Iterable[Problem],
     *,
     time_limit: float = 600,
     work: float | None = None,
@@ -48,6 +64,7 @@ def solve(
         device={"kind": device},
         workers=workers,
     )
+    require_device(settings)
     problems = list(problems)
     if not problems:
         raise InputError("there are no problems to solve")

@@ -1,6 +1,8 @@
 """The one kind of error that is the user's to mend, and one-line forms of the others."""
 
+import importlib
 import re
+from typing import Any
 
 
 class InputError(ValueError):
@@ -11,3 +13,13 @@ def brief(error: BaseException) -> str:
     """The first line, less any credentials in a URL."""
     line = re.sub(r"://\S*@", "://", str(error).strip().partition("\n")[0])
     return f"{type(error).__name__}: {line[:200]}"
+
+
+def import_extra(name: str, needed_for: object) -> Any:
+    """A library that only some inputs need."""
+    try:
+        return importlib.import_module(name)
+    except ImportError:
+        raise InputError(
+            f"{needed_for} needs {name}, from the sites extra: pip install '.[sites]'"
+        ) from None

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from windray.contest.layout_file import layout_name
 from windray.errors import InputError
+from windray.kinds import KINDS, Kind
 
 VERSION = 1
 FOLDER = "windray-runs"
@@ -77,6 +77,10 @@ class Record:
     def is_sweep(self) -> bool:
         return "input" not in self.start
 
+    @property
+    def kind(self) -> Kind:
+        return KINDS[self.start["input"].get("kind", "contest")]
+
     def best(self) -> dict[int, Entry]:
         return {solution["problem"]: solution for solution in self.solutions}
 
@@ -86,7 +90,7 @@ class Record:
             return {int(index): text for index, text in self.end["layouts"].items()}
         if journals_in(self.folder)[-1].name != self.path.name:
             return {}
-        files = {index: self.folder / layout_name(index) for index in self.best()}
+        files = {index: self.folder / self.kind.layout_name(index) for index in self.best()}
         return {index: path.read_text() for index, path in files.items() if path.exists()}
 
     def job_records(self) -> list["Record"]:

@@ -2,19 +2,26 @@
 
 import math
 from dataclasses import dataclass
-from typing import Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-# One (x, y) row for each turbine.
-Layout: TypeAlias = NDArray[np.int32]
+from windray.plane import Plane
+
+# One (x, y) row for each turbine: whole numbers on a grid, and binary64 on a plane.
+Layout: TypeAlias = NDArray[Any]
 
 
 def as_layout(cells: ArrayLike = ()) -> Layout:
     """Sorts cells by row, then column, so that equal layouts have equal arrays and equal sums."""
     layout = np.asarray(cells, dtype=np.int32).reshape(-1, 2)
     return layout[np.lexsort(layout.T)]
+
+
+def canonical(layout: Layout) -> Layout:
+    """On a plane the order of the rows has a meaning."""
+    return layout if layout.dtype.kind == "f" else as_layout(layout)
 
 
 def packing_bound(width: int, height: int, clearance_squared: int) -> int:
@@ -49,6 +56,10 @@ class Grid:
         return min(self.max_count, packing_bound(self.width, rows, self.clearance_squared))
 
     @property
+    def cells(self) -> int:
+        return self.wind.size
+
+    @property
     def width(self) -> int:
         return int(self.wind.shape[1])
 
@@ -57,15 +68,19 @@ class Grid:
         return int(self.wind.shape[0])
 
 
+Arena: TypeAlias = Grid | Plane
+
+
 class Problem(Protocol):
     """The judge of every layout, in binary64."""
 
-    def grid(self) -> Grid: ...
+    def arena(self) -> Arena: ...
 
-    def specimen(self) -> Grid:
+    def specimen(self) -> Arena:
         """A small, fixed problem of the same model, on which devices are checked."""
 
-    def power(self, layout: Layout) -> float: ...
+    def power(self, layout: Layout) -> float:
+        """What is maximised."""
 
     def fault(self, layout: Layout) -> str | None:
         """Why the layout is invalid, if it is."""

@@ -80,11 +80,36 @@ class BeamSettings:
 
 
 @dataclass
+class PlaneSettings:
+    heats: list[float] = _within(_TINY, 100)
+    cold: float = _within(_TINY, 100)
+    discrete_cold: float = _within(_TINY, 100)
+    near: float = _within(1e-6, 10)
+    wide: float = _within(1e-6, 10)
+    far: float = _within(1e-6, 10)
+    jump_share: float = _within(0, 1)
+    windows: int = _within(1, 10_000)
+    quench_sweeps: int = _within(3, 10_000)
+    lattice_share: float = _within(0, 1)
+    sketch_share: float = _within(0, 1)
+    most_lifted: int = _within(1, 1000)
+    beam_width: int = _within(1, 1000)
+    tabu_moves: int = _within(1, 1000)
+    tabu_tenure: int = _within(0, 1000)
+    shakes: list[float] = _within(_TINY, 10)
+    tolerance: float = _within(0, 10)
+    patience: int = _within(1)
+    relax_iterations: int = _within(1, 1_000_000)
+    fitting_seconds: float = _within(0)
+
+
+@dataclass
 class AlgorithmSettings:
     greedy: GreedySettings
     anneal: AnnealSettings
     tabu: TabuSettings
     beam: BeamSettings
+    plane: PlaneSettings
 
 
 @dataclass
@@ -106,6 +131,7 @@ class ScheduleSettings:
     shutdown_seconds: float = _within(0)
     shutdown_seconds_per_cell: float = _within(0)
     shutdown_share: float = _within(0, 1)
+    longest_cushion: float = _within(0)
     first_answer_seconds: float = _within(_TINY)
     handover_seconds: float = _within(_TINY)
     base_weight: float = _within(_TINY)
@@ -116,6 +142,13 @@ class ScheduleSettings:
     gain_memory: float = _within(0, 1)
     pool_size: int = _within(1)
     pool_distance: float = _within(0, 1)
+
+    def cushion(self, limit: float) -> float:
+        return min(self.shutdown_share * limit, self.longest_cushion)
+
+    def shutdown(self, limit: float, cells: int) -> float:
+        """The seconds that a run keeps back from its search."""
+        return self.shutdown_seconds + self.shutdown_seconds_per_cell * cells + self.cushion(limit)
 
 
 @dataclass
@@ -187,7 +220,7 @@ def load_settings(portfolio: str = "all", /, **overrides: object) -> Settings:
         "portfolio": read(f"portfolio/{portfolio}"),
         "device": read("device/auto"),
         "tracking": read("tracking/mlflow"),
-        "algorithm": {name: read(f"algorithm/{name}") for name in ALGORITHMS},
+        "algorithm": {name: read(f"algorithm/{name}") for name in (*ALGORITHMS, "plane")},
     }
     return to_settings(top, groups, overrides)
 

@@ -26,10 +26,10 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path}: {error.strerror or error}") from None
 
 
-def to_text(data: bytes, path: Path) -> str:
-    """Decodes UTF-8, UTF-16 or Shift-JIS, with plain line ends and half-width characters."""
+def to_text(data: bytes, path: Path, *, fold: bool = True) -> str:
+    """Decodes UTF-8, UTF-16 or Shift-JIS, with plain line ends. `fold` narrows wide characters."""
     text = _decode(data)
-    if not text.isascii():
+    if fold and not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file")

@@ -34,13 +34,13 @@ def parse(words: list[str]) -> argparse.Namespace:
             name, help=purpose, description=purpose, formatter_class=argparse.RawTextHelpFormatter
         )
         if reads_input:
-            sub.add_argument("input", type=Path, metavar="INPUT", help="a contest file")
+            sub.add_argument("input", type=Path, metavar="INPUT", help="a contest or YAML file")
         return sub
 
     def takes_settings(sub: argparse.ArgumentParser, which: str) -> None:
         sub.add_argument("settings", nargs="*", default=[], metavar="key=value", help=which)
 
-    solve = command("solve", "lay out every problem of a contest file", reads_input=True)
+    solve = command("solve", "lay out a contest file, site, lattice or packing", reads_input=True)
     solve.epilog = _SETTINGS_HELP
     takes_settings(solve, "see below")
     solve.add_argument("-m", "--multirun", action="store_true", help="sweep over a,b,c and inputs")
@@ -49,6 +49,22 @@ def parse(words: list[str]) -> argparse.Namespace:
 
     verify = command("verify", "check and score the layout files in a folder", reads_input=True)
     verify.add_argument("folder", type=Path, metavar="DIR", help="where the layout files are")
+
+    evaluate = command("evaluate", "rate a layout of a site, lattice or packing")
+    evaluate.add_argument("input", type=Path, metavar="SITE", help="a YAML file")
+    evaluate.add_argument(
+        "layout",
+        type=Path,
+        nargs="?",
+        metavar="LAYOUT",
+        help="a file or result folder; default: the site's own",
+    )
+    evaluate.add_argument("--json", action="store_true", help="print every figure as JSON")
+
+    qubo = command("qubo", "write a lattice as a QUBO for dimod")
+    qubo.add_argument("input", type=Path, metavar="LATTICE", help="a YAML file")
+    qubo.add_argument("--penalty", type=float, default=1000, help="on the count; default: 1000")
+    qubo.add_argument("--out", type=Path, metavar="FILE", help="default: standard output")
 
     generate = command("generate", "write a contest file")
     generate.add_argument("tier", metavar="TIER", help="easy, standard or hard")

@@ -12,7 +12,7 @@ from windray.devices import selfcheck
 from windray.devices.cpu import Cpu, simd_level
 from windray.devices.cuda.gpu import Gpu
 from windray.devices.cuda.runtime import NoGpuError, count_gpus
-from windray.devices.farm import Device
+from windray.devices.device import Device
 from windray.errors import brief
 from windray.problem import Grid
 from windray.search.anneal import Annealer

@@ -2,15 +2,16 @@
 
 import contextlib
 import fcntl
+import math
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
-from windray.contest.layout_file import layout_name, read_layout
-from windray.contest.model import ContestProblem
 from windray.errors import InputError
+from windray.inputs.base import Input
+from windray.journal import Record, journals_in
 
 
 @contextlib.contextmanager
@@ -39,31 +40,47 @@ def claim(name: str | Path) -> Iterator[Path]:
 class Keepsakes:
     """The best layouts that earlier runs left for the same input, kept until it matches them."""
 
-    def __init__(self, out: Path, input_hash: str, problems: Sequence[ContestProblem]) -> None:
-        self.folder = out / f"earlier-{input_hash[:8]}"
+    def __init__(self, out: Path, source: Input) -> None:
+        self.folder = out / f"earlier-{source.sha256[:8]}"
         self.powers: dict[int, float] = {}
-        for index, problem in enumerate(problems):
-            kept, found = (_power(folder, index, problem) for folder in (self.folder, out))
+        self._name = source.kind.layout_name
+        for index in range(len(source.problems)):
+            kept, found = (_power(source, folder, index) for folder in (self.folder, out))
             if found > kept:
                 self.folder.mkdir(exist_ok=True)
                 draft = self.folder / ".draft"
-                shutil.copyfile(out / layout_name(index), draft)
-                draft.replace(self.folder / layout_name(index))
-            if max(kept, found) > 0:
+                shutil.copyfile(out / self._name(index), draft)
+                draft.replace(self.folder / self._name(index))
+            if max(kept, found) > -math.inf:
                 self.powers[index] = max(kept, found)
 
     def release(self, reached: dict[int, float]) -> None:
         """Deletes those that have been matched."""
         for index, power in list(self.powers.items()):
-            if reached.get(index, 0.0) >= power:
-                (self.folder / layout_name(index)).unlink(missing_ok=True)
+            if reached.get(index, -math.inf) >= power:
+                (self.folder / self._name(index)).unlink(missing_ok=True)
                 del self.powers[index]
         with contextlib.suppress(OSError):
             self.folder.rmdir()
 
 
-def _power(folder: Path, index: int, problem: ContestProblem) -> float:
+def save_strangers(out: Path, source: Input) -> list[Path]:
+    """Copies files that bear a result's name where no such run has been, and returns the copies.
+
+    A name like layout.csv may well be the user's own.
+    """
+    strangers = [out / name for name in source.result_names if (out / name).is_file()]
+    if not strangers or any(
+        Record(path).start.get("input", {}).get("kind") == source.kind.name
+        for path in journals_in(out)
+    ):
+        return []
+    folder = Path(tempfile.mkdtemp(prefix="earlier-files-", dir=out))
+    return [Path(shutil.copy2(path, folder)) for path in strangers]
+
+
+def _power(source: Input, folder: Path, index: int) -> float:
     try:
-        return problem.power(read_layout(folder, index, problem))
+        return source.problems[index].power(source.read_layout(folder, index))
     except InputError:
-        return 0.0
+        return -math.inf

@@ -1,6 +1,6 @@
 """One input solved once with one set of settings, alone or within a sweep."""
 
-import hashlib
+import os
 import threading
 import time
 from collections.abc import Mapping
@@ -9,57 +9,40 @@ from functools import cache
 from pathlib import Path
 
 from windray import __version__, hardware
-from windray.cli.folder import Keepsakes, claim
+from windray.cli.folder import Keepsakes, claim, save_strangers
 from windray.cli.reporter import Reporter
-from windray.cli.terminal import Terminal
+from windray.cli.terminal import Terminal, say
 from windray.clock import Clock
-from windray.contest.layout_file import read_layout
-from windray.contest.model import ContestProblem
-from windray.contest.problem_file import parse_problems
 from windray.devices.cpu import simd_level
+from windray.errors import InputError
+from windray.inputs import read_input
+from windray.inputs.base import Input
 from windray.journal import Writer
 from windray.portfolio.cluster import Cluster
 from windray.portfolio.engine import Engine, require_device
+from windray.portfolio.foothold import NoRoomError
 from windray.problem import Layout
 from windray.settings import Settings
-from windray.text import read_bytes
 from windray.tracking.tracker import Tracker
-
-
-@dataclass(frozen=True)
-class Source:
-    """An input file that has been read."""
-
-    path: Path
-    sha256: str
-    problems: list[ContestProblem]
-
-    @classmethod
-    def read(cls, path: Path) -> "Source":
-        data = read_bytes(path)
-        return cls(path, hashlib.sha256(data).hexdigest(), parse_problems(data, path))
-
-    @property
-    def name(self) -> str:
-        """A file name need not be valid Unicode, but a tag must."""
-        return self.path.name.encode(errors="replace").decode()
 
 
 @dataclass
 class Job:
     """Making one checks all that can be checked before anything is written."""
 
-    source: Source
+    source: Input
     settings: Settings
     varied: Mapping[str, str] = field(default_factory=dict)  # what sets it apart in its sweep
-    sweep: Writer | None = None
     starts: list[Layout] = field(init=False)
 
     def __post_init__(self) -> None:
         require_device(self.settings)
         simd_level()
-        start, problems = self.settings.start, enumerate(self.source.problems)
-        self.starts = [read_layout(Path(start).expanduser(), *p) for p in problems] if start else []
+        self.source.check_solvable(Path(os.path.expanduser(self.settings.out)))  # noqa: PTH111
+        start, indices = self.settings.start, range(len(self.source.problems))
+        self.starts = (
+            [self.source.read_layout(Path(start).expanduser(), i) for i in indices] if start else []
+        )
 
     @property
     def name(self) -> str:
@@ -77,15 +60,18 @@ class Job:
         stop: threading.Event,
         tracker: Tracker | None,
         cluster: Cluster | None = None,
+        sweep: Writer | None = None,
     ) -> tuple[str, Writer]:
         """Returns FINISHED, KILLED or FAILED, and the journal."""
-        problems, terminal = self.source.problems, Terminal(clock)
+        source, terminal = self.source, Terminal(clock, self.source.kind)
         with claim(self.settings.out) as out:
-            keepsakes = Keepsakes(out, self.source.sha256, problems)
-            journal = self._begin_journal(out, clock)
-            reporter, status = Reporter(problems, out, clock, terminal, journal), "FAILED"
+            for copy in save_strangers(out, source):
+                terminal.say(f"windray: {out / copy.name} will be replaced; it is kept as {copy}")
+            keepsakes = Keepsakes(out, source)
+            journal = self._begin_journal(out, clock, sweep)
+            reporter, status = Reporter(source, out, clock, terminal, journal), "FAILED"
             try:
-                engine = Engine(problems, self.settings, clock, reporter, stop)
+                engine = Engine(source.problems, self.settings, clock, reporter, stop)
                 engine.answer_all(self.starts)
                 keepsakes.release(reporter.powers)
                 if keepsakes.powers:
@@ -98,13 +84,17 @@ class Job:
                 status = (
                     "FAILED" if reporter.unwritten else "KILLED" if stop.is_set() else "FINISHED"
                 )
+            except NoRoomError as error:
+                raise InputError(f"{source.path}: {error}") from None
             finally:
                 journal.append(
                     "end", status=status, elapsed=clock.elapsed(), layouts=reporter.texts
                 )
             keepsakes.release(reporter.powers)
 
-        terminal.summarise(out, stopped=stop.is_set(), table=self.sweep is None)
+        terminal.summarise(out, stopped=stop.is_set(), table=sweep is None)
+        for verdict in filter(None, map(source.verdict, engine.best.values())):
+            terminal.say(verdict)
         if reporter.unwritten:
             terminal.say(
                 f"windray: the best layouts of {_listed(reporter.unwritten)} were not written"
@@ -117,10 +107,15 @@ class Job:
             terminal.say(f"windray: {journal.path}: {journal.failure}; the run's record has gaps")
         return status, journal
 
-    def _begin_journal(self, out: Path, clock: Clock) -> Writer:
+    def _begin_journal(self, out: Path, clock: Clock, sweep: Writer | None) -> Writer:
         source, settings = self.source, asdict(self.settings)
         del settings["tracking"]["uri"]  # it can hold a password
-        described = {"name": source.name, "sha256": source.sha256, "problems": len(source.problems)}
+        described = {
+            "name": source.name,
+            "sha256": source.sha256,
+            "problems": len(source.problems),
+            "kind": source.kind.name,
+        }
         journal = Writer.begin(
             out,
             time.time() - clock.elapsed(),
@@ -129,14 +124,19 @@ class Job:
             input={**described, "path": str(source.path.resolve())},
             settings=settings,
             varied=self.varied,
-            sweep=self.sweep.path.name if self.sweep else None,
+            sweep=sweep.path.name if sweep else None,
             tags={f"input.{key}": str(value) for key, value in described.items()} | machine_tags(),
         )
-        if self.sweep:
-            self.sweep.append(
-                "job", journal=str(journal.path.relative_to(self.sweep.path.parents[1]))
-            )
+        if sweep:
+            sweep.append("job", journal=str(journal.path.relative_to(sweep.path.parents[1])))
         return journal
+
+
+def open_input(path: Path) -> Input:
+    source = read_input(path)
+    for note in source.notes:
+        say(f"windray: {note}")
+    return source
 
 
 @cache

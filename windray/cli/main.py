@@ -44,6 +44,14 @@ def _dispatch(arguments: argparse.Namespace, started: float) -> int:
         from windray.cli.generate import generate
 
         return generate(arguments.tier, arguments.seed, arguments.count, arguments.out)
+    if arguments.command == "evaluate":
+        from windray.cli.evaluate import evaluate
+
+        return evaluate(arguments.input, arguments.layout, as_json=arguments.json)
+    if arguments.command == "qubo":
+        from windray.cli.evaluate import qubo
+
+        return qubo(arguments.input, arguments.penalty, arguments.out)
     if "settings" in arguments:
         return _dispatch_with_settings(arguments, started)
 

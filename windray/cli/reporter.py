@@ -1,13 +1,11 @@
 """The only writer of results: it turns the engine's events into files, lines and the journal."""
 
-from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
 from windray.cli.terminal import Terminal
 from windray.clock import Clock
-from windray.contest.layout_file import format_layout, layout_name, report_line
-from windray.contest.model import ContestProblem
+from windray.inputs.base import Input
 from windray.journal import Writer
 from windray.portfolio.events import Event, Notice, Solution
 from windray.text import write_atomically
@@ -16,7 +14,7 @@ from windray.text import write_atomically
 class Reporter:
     def __init__(
         self,
-        problems: Sequence[ContestProblem],
+        source: Input,
         out: Path,
         clock: Clock,
         terminal: Terminal,
@@ -25,7 +23,7 @@ class Reporter:
         self.texts: dict[int, str] = {}  # of the layout files on disk
         self.powers: dict[int, float] = {}
         self.unwritten: dict[int, Solution] = {}
-        self._problems, self._out, self._clock = problems, out, clock
+        self._source, self._out, self._clock = source, out, clock
         self._terminal, self._journal = terminal, journal
         self._has_complained = False
 
@@ -54,12 +52,15 @@ class Reporter:
                 del self.unwritten[solution.problem]
 
     def _report(self, solution: Solution) -> None:
-        """The file comes first: a printed line promises that its layout is on disk."""
+        """The files come first: a printed line promises that its layout is on disk."""
         index, turbines = solution.problem, len(solution.layout)
-        text = format_layout(index, self._problems[index], solution.layout)
-        write_atomically(self._out / layout_name(index), text)
-        self.texts[index], self.powers[index] = text, solution.power
-        line = report_line(self._clock.elapsed(), index, turbines, solution.power)
+        files = self._source.result_files(solution)
+        for name, text in files.items():
+            write_atomically(self._out / name, text)
+        name = self._source.kind.layout_name(index)
+        self.texts[index], self.powers[index] = files[name], solution.power
+        figures = self._source.result_line(index, solution.layout, solution.power)
+        line = f"elapsed_s={self._clock.elapsed():8.3f} {figures} file={name}"
         self._terminal.report(solution, line)
         facts = {key: value for key, value in vars(solution).items() if key != "layout"}
         self._journal.append("solution", **facts, turbines=turbines)

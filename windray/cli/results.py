@@ -7,12 +7,14 @@ from pathlib import Path
 
 from windray.cli.folder import claim
 from windray.cli.terminal import print_table, say
-from windray.contest.layout_file import last_report_time, read_layout
-from windray.contest.model import ContestProblem
-from windray.contest.problem_file import read_problems
+from windray.contest.layout_file import last_report_time
 from windray.contest.ranking import Answer, Team, rank
 from windray.errors import InputError
+from windray.inputs import read_input
+from windray.inputs.base import Input
 from windray.journal import Record, journals_in
+from windray.kinds import CONTEST
+from windray.problem import Layout
 from windray.settings import Settings
 from windray.text import read_bytes, to_text, write_atomically
 from windray.tracking.tracker import Tracker
@@ -20,23 +22,29 @@ from windray.tracking.tracker import Tracker
 _LARGEST_LOG = 2**24
 
 
-def verify(source: Path, folder: Path) -> int:
-    answers = _judge(read_problems(source), folder)
-    for index, answer in enumerate(answers):
-        if isinstance(answer, InputError):
-            print(f"problem={index:02d} INVALID {answer}")
+def verify(path: Path, folder: Path) -> int:
+    source = read_input(path)
+    layouts = _layouts(source, folder)
+    for index, layout in enumerate(layouts):
+        if isinstance(layout, InputError):
+            print(f"problem={index:02d} INVALID {layout}")
         else:
-            print(f"problem={index:02d} used={answer.turbines:4d} power_kW={answer.power:10.1f}")
-    return int(any(isinstance(answer, InputError) for answer in answers))
+            print(source.result_line(index, layout, source.problems[index].power(layout)))
+    return int(any(isinstance(layout, InputError) for layout in layouts))
 
 
-def score(source: Path, folders: Sequence[Path]) -> int:
-    problems, teams = read_problems(source), []
+def score(path: Path, folders: Sequence[Path]) -> int:
+    source, teams = read_input(path), []
+    if source.kind is not CONTEST:
+        raise InputError(f"{path}: only a contest has points; `windray evaluate` rates a layout")
     for folder in folders:
-        judged = _judge(problems, folder)
-        for fault in (answer for answer in judged if isinstance(answer, InputError)):
+        layouts = _layouts(source, folder)
+        for fault in (layout for layout in layouts if isinstance(layout, InputError)):
             say(f"no points for {fault}")
-        answers = [answer if isinstance(answer, Answer) else None for answer in judged]
+        answers = [
+            None if isinstance(layout, InputError) else Answer(problem.power(layout), len(layout))
+            for problem, layout in zip(source.problems, layouts, strict=True)
+        ]
         teams.append(Team(str(folder), answers, _last_report(folder)))
     rows = [
         (
@@ -86,17 +94,16 @@ def log(folder: Path, settings: Settings) -> int:
     return 0
 
 
-def _judge(problems: Sequence[ContestProblem], folder: Path) -> list[Answer | InputError]:
+def _layouts(source: Input, folder: Path) -> list[Layout | InputError]:
     if not folder.is_dir():
         raise InputError(f"{folder}: there is no such folder")
-    answers: list[Answer | InputError] = []
-    for index, problem in enumerate(problems):
+    layouts: list[Layout | InputError] = []
+    for index in range(len(source.problems)):
         try:
-            layout = read_layout(folder, index, problem)
-            answers.append(Answer(problem.power(layout), len(layout)))
+            layouts.append(source.read_layout(folder, index))
         except InputError as error:
-            answers.append(error)
-    return answers
+            layouts.append(error)
+    return layouts
 
 
 def _last_report(folder: Path) -> float | None:

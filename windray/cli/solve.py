@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from windray.cli.config import Composer
-from windray.cli.job import Job, Source
+from windray.cli.job import Job, open_input
 from windray.cli.terminal import say
 from windray.clock import Clock
 from windray.errors import InputError
@@ -33,11 +33,11 @@ def solve(
         raise InputError(f"{inputs[1]}: a setting is written key=value, and more inputs need -m")
 
     settings = composer.settings(overrides)
-    job, clock = Job(Source.read(inputs[0]), settings), Clock(settings.time_limit, started)
+    job, clock = Job(open_input(inputs[0]), settings), Clock(settings.time_limit, started)
     tracker = Tracker(settings.tracking) if settings.tracking.enabled else None
     status, journal = job.run(clock, stop, tracker)
     if tracker and not journal.failure:
-        exit_seconds = _EXIT_SECONDS + settings.schedule.shutdown_share * clock.limit / 2
+        exit_seconds = _EXIT_SECONDS + settings.schedule.cushion(clock.limit) / 2
         say(
             tracker.conclude(
                 journal.path, min(_WAIT_FOR_MLFLOW[status], clock.left() - exit_seconds)

@@ -11,7 +11,7 @@ from statistics import fmean
 
 from windray.cli.config import Variant
 from windray.cli.folder import claim
-from windray.cli.job import Job, Source, machine_tags
+from windray.cli.job import Job, machine_tags, open_input
 from windray.cli.terminal import print_table, say
 from windray.clock import Clock
 from windray.journal import Record, Writer
@@ -38,10 +38,18 @@ class SharedCluster:
         settings = job.settings
         if settings.work is not None:
             return None
-        crew = (settings.device, settings.gpu, settings.workers, settings.cores, settings.cluster)
+        specimen = job.source.problems[0].specimen()  # a GPU is checked for one model
+        crew = (
+            settings.device,
+            settings.gpu,
+            settings.workers,
+            settings.cores,
+            settings.cluster,
+            specimen.model,
+        )
         if self._cluster is None or crew != self._crew or not _settles(self._cluster):
             self.close()
-            roster = Roster(settings, job.source.problems[0].specimen(), self._cells)
+            roster = Roster(settings, specimen, self._cells)
             self._cluster, self._crew = Cluster(roster), crew
         give_up = time.monotonic() + settings.cluster.start_patience
         while not (self._cluster.staffed.wait(0.05) or self._cluster.lost.is_set()):
@@ -63,7 +71,7 @@ def _settles(cluster: Cluster) -> bool:
 
 def sweep(inputs: Sequence[Path], variants: Sequence[Variant], stop: threading.Event) -> int:
     sources, began, first = (
-        [Source.read(path) for path in inputs],
+        [open_input(path) for path in inputs],
         time.time(),
         variants[0].settings,
     )
@@ -72,7 +80,7 @@ def sweep(inputs: Sequence[Path], variants: Sequence[Variant], stop: threading.E
     ]
     stamp = time.strftime("%Y-%m-%d_%H-%M-%S")
     tracker = Tracker(first.tracking) if first.tracking.enabled else None
-    cells = max(sum(problem.wind.size for problem in source.problems) for source in sources)
+    cells = max(source.grid_cells for source in sources)
 
     with claim(Path("multirun", stamp) if first.out == "." else first.out) as root:
         journal = _begin_journal(root, began, stamp, jobs, first)
@@ -88,9 +96,9 @@ def sweep(inputs: Sequence[Path], variants: Sequence[Variant], stop: threading.E
                     break
                 say(f"Job {number + 1} of {len(jobs)}: {job.name}")
                 label = re.sub(r"[^\w.=-]+", "_", job.name)[:60]
-                job.settings = replace(job.settings, out=str(root / f"{number:02d}_{label}"))
-                job.sweep = journal
-                statuses.append(job.run(Clock(job.settings.time_limit), stop, tracker, cluster)[0])
+                settings = replace(job.settings, out=str(root / f"{number:02d}_{label}"))
+                placed, clock = replace(job, settings=settings), Clock(settings.time_limit)
+                statuses.append(placed.run(clock, stop, tracker, cluster, journal)[0])
 
         status = "KILLED" if stop.is_set() else "FAILED" if "FAILED" in statuses else "FINISHED"
         records = Record(journal.path).job_records()

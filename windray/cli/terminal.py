@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 from windray.clock import Clock
+from windray.kinds import Kind
 from windray.portfolio.events import Solution
 
 if TYPE_CHECKING:
@@ -53,8 +54,8 @@ def _is_terminal(stream: TextIO | None) -> bool:
 
 
 class Terminal:
-    def __init__(self, clock: Clock) -> None:
-        self._clock = clock
+    def __init__(self, clock: Clock, kind: Kind) -> None:
+        self._clock, self._kind = clock, kind
         self._first_power: dict[int, float] = {}
         self._best: dict[int, Solution] = {}
         self._live_console: Console | None = None
@@ -98,7 +99,7 @@ class Terminal:
         total = sum(solution.power for solution in self._best.values())
         self.say(
             f"{'Stopped' if stopped else 'Finished'} after {self._clock.elapsed():.1f} s "
-            f"with {total:,.1f} kW in all. Layouts are in {out.resolve()}"
+            f"with {self._kind.amount(total)} in all. Layouts are in {out.resolve()}"
         )
 
     def _print(self, line: str, stream: TextIO) -> None:
@@ -111,7 +112,7 @@ class Terminal:
         from rich import box
         from rich.table import Column, Table
 
-        numbers = ("problem", "power, kW", "over first", "turbines")
+        numbers = ("problem", self._kind.heading, "over first", "turbines")
         table = Table(
             *(Column(title, justify="right") for title in numbers),
             "last improver",
@@ -123,8 +124,12 @@ class Terminal:
             first = self._first_power[index]
             table.add_row(
                 f"{index:02d}",
-                f"{best.power:,.1f}",
-                "optimal" if best.optimal else f"{best.power / first - 1:+.2%}" if first else "",
+                self._kind.number(best.power),
+                "optimal"
+                if best.optimal
+                else f"{(best.power - first) / abs(first):+.2%}"
+                if first
+                else "",
                 str(len(best.layout)),
                 best.algorithm,
                 f"{best.elapsed:.1f} s",

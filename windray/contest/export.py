@@ -58,7 +58,7 @@ def _as_cpp(settings: Settings) -> str:
 
 def _section(name: str, section: Any) -> Iterator[str]:
     yield f"namespace {name} {{"
-    for entry in fields(section):
+    for entry in (entry for entry in fields(section) if entry.name != "plane"):
         if is_dataclass(value := getattr(section, entry.name)):
             yield from _section(entry.name, value)
         else:

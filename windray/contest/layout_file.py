@@ -20,11 +20,9 @@ def layout_name(index: int) -> str:
     return f"layout_t_p{index:02d}.txt"
 
 
-def report_line(elapsed: float, index: int, turbines: int, power: float) -> str:
-    return (
-        f"elapsed_s={elapsed:8.3f} problem={index:02d} used={turbines:4d} "
-        f"power_kW={power:10.1f} file={layout_name(index)}"
-    )
+def figures(index: int, turbines: int, power: float) -> str:
+    """The middle of a result line."""
+    return f"problem={index:02d} used={turbines:4d} power_kW={power:10.1f}"
 
 
 def last_report_time(text: str) -> float | None:

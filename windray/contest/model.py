@@ -139,6 +139,9 @@ class ContestProblem:
             unit=float(np.quantile(useful, 0.9)) if len(useful) else RATED_POWER,
         )
 
+    def arena(self) -> Grid:
+        return self.grid()
+
     @staticmethod
     def specimen() -> Grid:
         wind = np.random.default_rng(0).uniform(7, 13, (36, 40))

@@ -1,1 +1,1 @@
-"""Runs the kernels. A `Farm` is a layout held on a device, with the operations that change it."""
+"""Runs the kernels: on a `Farm`, which is a layout on a grid, or on a plane's `Field`."""

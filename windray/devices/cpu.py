@@ -1,4 +1,4 @@
-"""Farms on the CPU: NumPy arrays, and compiled kernels that work on them without the GIL."""
+"""The CPU as a device: NumPy arrays, and compiled kernels that work on them without the GIL."""
 
 import importlib
 import math
@@ -8,10 +8,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from types import ModuleType
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
+from windray.devices.cuda.fan import Allowance
 from windray.devices.farm import (
     PADDING,
     Bath,
@@ -23,8 +25,10 @@ from windray.devices.farm import (
     occupied_cells,
     whole_packs,
 )
+from windray.devices.field import Field
 from windray.devices.native.protocol import Floats, Ints, Kernels
 from windray.errors import InputError
+from windray.plane import Plane
 from windray.problem import Grid, Layout, as_layout
 from windray.settings import TabuSettings
 
@@ -56,6 +60,29 @@ class Cpu:
 
     def farm(self, grid: Grid, rng: np.random.Generator) -> "CpuFarm":
         return CpuFarm(grid, rng)
+
+    def field(self, plane: Plane, rng: np.random.Generator) -> Field:
+        return Field(plane, rng, _HostMemory(), Allowance(teams=1, bytes=0))
+
+
+class _HostMemory:
+    def __init__(self) -> None:
+        self._module = _module(simd_level())
+
+    def empty(self, size: int, dtype: DTypeLike) -> NDArray[Any]:
+        return np.empty(size, dtype)
+
+    def upload(self, array: NDArray[Any]) -> NDArray[Any]:
+        return array.flatten()
+
+    def download(self, array: NDArray[Any]) -> NDArray[Any]:
+        return array
+
+    def address(self, array: NDArray[Any]) -> int:
+        return array.ctypes.data
+
+    def run(self, model: str, name: str, width: int, structs: tuple[Any, ...]) -> None:
+        getattr(getattr(self._module, model), name)(*(each.tobytes() for each in structs))
 
 
 class CpuFarm(Farm):

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import ClassVar, NamedTuple, Protocol
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -112,15 +112,6 @@ class Farm(ABC):
 
     def _seed(self) -> int:
         return int(self.rng.bit_generator.random_raw())
-
-
-class Device(Protocol):
-    @property
-    def threads(self) -> int:
-        """How many searches at once keep it busy."""
-
-    def farm(self, grid: Grid, rng: np.random.Generator) -> Farm:
-        """An empty farm, for the calling thread."""
 
 
 def array_sizes(height: int, capacity: int) -> tuple[int, int]:

@@ -3,13 +3,17 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from windray.devices.cpu import Cpu
-from windray.devices.farm import Bath, Device, Rows, Sweep
-from windray.problem import Grid, Layout
+from windray.devices.device import Device
+from windray.devices.farm import Bath, Rows, Sweep
+from windray.devices.field import VACANT, Effort
+from windray.plane import Plane
+from windray.problem import Arena, Grid, Layout
 from windray.settings import TabuSettings
 
-_TOLERANCE = 1e-3  # of the grid's unit
+_TOLERANCE = 1e-3  # of a lone turbine's power
 _PROPOSALS = np.array([[1, 1, 4, 2, 16], [0, 1, 8, 3, 16]], np.int32)
 _WALK = TabuSettings([4], 4, [2], windows=4, half_columns=4, half_rows=2, candidates=16)
 
@@ -18,10 +22,42 @@ class SelfCheckError(Exception):
     """A device computes wrongly."""
 
 
-def check(device: Device, grid: Grid) -> None:
-    """Raises `SelfCheckError` at the first difference. The grid should be small."""
-    _check_choices(device, grid)
-    _check_searches(device, grid)
+def check(device: Device, specimen: Arena) -> None:
+    """Raises `SelfCheckError` at the first difference. The specimen should be small."""
+    if isinstance(specimen, Grid):
+        _check_choices(device, specimen)
+        _check_searches(device, specimen)
+    else:
+        _check_plane(device, specimen)
+
+
+def _check_plane(device: Device, plane: Plane) -> None:
+    field, cpu = (each.field(plane, np.random.default_rng(0)) for each in (device, Cpu()))
+    pitch = plane.pitch(plane.count)
+    effort = Effort(plane.count, 1, 3, 0, 0.0, pitch / 10, pitch, pitch, 0.3)
+
+    def compare(name: str, ours: ArrayLike, theirs: ArrayLike) -> None:
+        if not np.allclose(ours, theirs, rtol=0, atol=_TOLERANCE):
+            raise SelfCheckError(f"after {name} the results differ from the CPU's")
+
+    built = field.mend(np.full((2, plane.count, 2), VACANT, np.float32), effort)
+    compare("greedy", built.values, cpu.rate(built.layouts).values)
+    moved = field.anneal(built.layouts, effort)
+    compare("annealing", moved.values, cpu.rate(moved.layouts).values)
+    if not (len(moved.whole().values) == 2 and (moved.values > built.values - _TOLERANCE).all()):
+        raise SelfCheckError("annealing lost yield or turbines")
+    compare("confining", cpu.mend(moved.layouts, effort).layouts, moved.layouts)
+    layouts = moved.layouts.copy()
+    layouts[:, 0] = VACANT
+    values, places = field.scout(layouts, effort)
+    layouts[:, 0] = places[[0, 1], values.argmax(axis=1)]
+    compare(
+        "scouting",
+        values.max(axis=1) - values.max(),
+        (rated := cpu.rate(layouts)).values - rated.top,
+    )
+    relaxed = field.relax(layouts / np.float32(2), 3)
+    compare("relaxing", relaxed.values, cpu.relax(relaxed.layouts, 0).values)
 
 
 def _check_choices(device: Device, grid: Grid) -> None:

@@ -19,12 +19,17 @@ class Random {
   WR_FN int below(int bound) { return int(1ull * next() * unsigned(bound) >> 32); }
   WR_FN float uniform() { return float(next() >> 8) * 0x1p-24f; }
 
-  // Standard Gumbel noise. Adding it to scores and taking the largest samples their softmax.
-  WR_FN Real gumbel() {
+  // A number strictly between 0 and 1 for each lane.
+  WR_FN Real uniforms() {
     Bits z = team::to_bits(team::lanes()) * 0x9e3779b9u + next();
     z = (z ^ z >> 16) * 0x7feb352du;
     z = (z ^ z >> 15) * 0x846ca68bu;
-    const Real unit = team::to_real(team::to_int(z >> 8 | 1u)) * 0x1p-24f;
+    return team::to_real(team::to_int(z >> 8 | 1u)) * 0x1p-24f;
+  }
+
+  // Standard Gumbel noise. Adding it to scores and taking the largest samples their softmax.
+  WR_FN Real gumbel() {
+    const Real unit = uniforms();
     // The lower branch is the series of -log(1 - u), which keeps the rare large draws accurate.
     const Real series = unit * team::fma(unit, team::splat(0.55f), team::splat(1.0f));
     return -log(unit < 0.125f ? series : -log(1.0f - unit));

@@ -14,6 +14,13 @@
 
 namespace windray {
 
+namespace team {
+constexpr int kTableSize = 8;  // for `look_up`
+
+// To the nearest whole number, for magnitudes under 2^22.
+WR_FN Real round(Real a) { return (a + 0x1.8p23f) - 0x1.8p23f; }
+}  // namespace team
+
 WR_FN int lesser(int a, int b) { return a < b ? a : b; }
 WR_FN int greater(int a, int b) { return a > b ? a : b; }
 WR_FN int magnitude(int a) { return a < 0 ? -a : a; }

@@ -9,9 +9,9 @@ import ray
 from windray.devices import selfcheck
 from windray.devices.cpu import Cpu
 from windray.devices.cuda.gpu import Gpu
-from windray.devices.farm import Device
+from windray.devices.device import Device
 from windray.portfolio.worker import Worker
-from windray.problem import Grid
+from windray.problem import Arena
 from windray.settings import AlgorithmSettings, GpuSettings
 
 
@@ -26,15 +26,15 @@ class WorkerActor:
         self._device = Cpu(threads)
         return f"cpu-{number}"
 
-    def open_gpu(self, settings: GpuSettings, specimen: Grid) -> str:
+    def open_gpu(self, settings: GpuSettings, specimen: Arena) -> str:
         """Checks the one GPU that Ray has left visible, and returns the worker's name."""
         self._device = Gpu(settings)
         selfcheck.check(self._device, specimen)
         return f"gpu-{os.environ['CUDA_VISIBLE_DEVICES']}"
 
     def serve(
-        self, name: str, desk: Any, grids: Sequence[Grid], settings: AlgorithmSettings
+        self, name: str, desk: Any, arenas: Sequence[Arena], settings: AlgorithmSettings
     ) -> None:
         ray.get(desk.join.remote(name, self._device.threads))
-        worker = Worker(name, self._device, grids, settings)
+        worker = Worker(name, self._device, arenas, settings)
         worker.serve(lambda seat, outcome: ray.get(desk.exchange.remote(seat, outcome)))

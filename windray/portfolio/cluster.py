@@ -20,7 +20,7 @@ from pathlib import Path
 from windray.offline import last_line, start_module
 from windray.portfolio.coordinator import Coordinator
 from windray.portfolio.events import Event, Notice
-from windray.problem import Grid
+from windray.problem import Arena
 from windray.settings import AlgorithmSettings, Settings
 
 READY, STAFFED, DONE = "ready", "staffed", "done"
@@ -32,13 +32,13 @@ _LONGEST_TEMPORARY_PATH = 20
 @dataclass(frozen=True)
 class Roster:
     settings: Settings
-    specimen: Grid
-    cells: int  # of all the problems of a run, for sizing Ray's object store
+    specimen: Arena
+    cells: int  # of all the grids of a run, for sizing Ray's object store
 
 
 @dataclass(frozen=True)
 class Job:
-    grids: Sequence[Grid]
+    arenas: Sequence[Arena]
     settings: AlgorithmSettings
     coordinator: Coordinator
 

@@ -13,7 +13,7 @@ from windray.portfolio.campaign import Order
 from windray.portfolio.events import Event, Notice, Solution, TaskDone
 from windray.portfolio.pool import Member
 from windray.portfolio.scheduler import Scheduler
-from windray.problem import Problem, as_layout
+from windray.problem import Problem, canonical
 from windray.search.task import Outcome, Task
 from windray.settings import Settings
 
@@ -41,7 +41,8 @@ class Coordinator:
         """`deadline` ends when the search must, in real or simulated time. `clock` dates events."""
         self.longest_task = math.inf
         self._problems = problems
-        self._bounds = [problem.upper_bound() * (1 - _BOUND_ROUNDING) for problem in problems]
+        bounds = [problem.upper_bound() for problem in problems]
+        self._bounds = [bound * (1 - math.copysign(_BOUND_ROUNDING, bound)) for bound in bounds]
         self._settings = settings
 
         self._deadline = deadline
@@ -96,7 +97,7 @@ class Coordinator:
         index, order = assignment.problem, assignment.order
         problem, campaign = self._problems[index], self._scheduler.campaigns[index]
         record = campaign.pool.members[0].power if campaign.pool.members else 0.0
-        layout = as_layout(outcome.layout)
+        layout = canonical(outcome.layout)
         events: list[Event] = []
         gain, now = 0.0, self._clock.elapsed()
 
@@ -111,7 +112,7 @@ class Coordinator:
                     found = (order.algorithm, seat.worker, now, campaign.closed)
                     events.append(Solution(index, layout, power, *found))
 
-        campaign.settle(order, gain / record if record else 0.0)
+        campaign.settle(order, gain / abs(record) if record else 0.0)
         start_worker = order.starts[0].worker if order.starts else None
         events.append(
             TaskDone(
@@ -155,5 +156,6 @@ class Coordinator:
             starts=tuple(member.layout for member in order.starts),
             heat=order.heat,
             price=members[0].price if members else 0.0,
+            fallback=members[0].layout if members and not order.starts else None,
             metered=self._settings.work is not None,
         )

@@ -14,20 +14,21 @@ from windray.clock import Clock
 from windray.devices.cpu import Cpu
 from windray.devices.cuda.runtime import NoGpuError, count_gpus
 from windray.errors import InputError
+from windray.plane import Plane
 from windray.portfolio.cluster import Cluster, Job, Roster
 from windray.portfolio.coordinator import Coordinator, Seat
 from windray.portfolio.crew import cpu_crew
 from windray.portfolio.desk import Desk
 from windray.portfolio.events import Event, Notice, Solution
+from windray.portfolio.foothold import make_room
 from windray.portfolio.lockstep import SimulatedClock, run_in_lockstep
 from windray.portfolio.worker import Worker
-from windray.problem import Layout, Problem
+from windray.problem import Grid, Layout, Problem
 from windray.search.task import MOVES_PER_SECOND, Outcome
 from windray.settings import Settings
 
 _LOCAL = "main"
 _POLL_SECONDS = 0.02
-_LONGEST_CUSHION = 5.0
 _GRACE_SHARE = 0.3  # of the shutdown time, in which the last outcomes are still awaited
 
 
@@ -42,18 +43,14 @@ class Engine:
         emit: Callable[[Event], None],
         stop: threading.Event,
     ) -> None:
-        require_device(settings)
         self.best: dict[int, Solution] = {}
         self._settings = settings
         self._emit = emit
         self._stop = stop
-        self._grids = [problem.grid() for problem in problems]
-        self._specimen = problems[0].specimen()
+        self._arenas = [problem.arena() for problem in problems]
+        self._problems = problems
         self._crew = cpu_crew(settings)
-        self._cells = sum(grid.wind.size for grid in self._grids)
-        schedule = settings.schedule
-        shutdown = schedule.shutdown_seconds + schedule.shutdown_seconds_per_cell * self._cells
-        shutdown += min(schedule.shutdown_share * clock.limit, _LONGEST_CUSHION)
+        shutdown = settings.schedule.shutdown(clock.limit, sum(each.cells for each in self._arenas))
         self._clock = clock.ending_earlier((1 - _GRACE_SHARE) * shutdown)
         self._simulated = None
         if settings.work is not None:
@@ -64,11 +61,13 @@ class Engine:
     def answer_all(self, starts: Sequence[Layout] = ()) -> None:
         """Gives every problem a first answer, before anything else competes for the cores."""
         worker, seat = self._local_worker(), Seat(_LOCAL, 0)
-        for index in range(len(self._grids)):
+        for index, arena in enumerate(self._arenas):
             if self._stop.is_set():
                 worker.stop()
             task = self._coordinator.first_task(seat, index, "start" if starts else "greedy")
             outcome = Outcome(starts[index], 0.0, 0.0) if starts else worker.run(task)
+            if isinstance(arena, Plane) and len(outcome.layout) < arena.least_count:
+                outcome = make_room(arena, task, self._settings.algorithm, self._clock, self._stop)
             self._publish(self._coordinator.submit(seat, outcome))
 
     def improve(self, cluster: Cluster | None = None) -> None:
@@ -82,7 +81,9 @@ class Engine:
         if cluster:
             self._search_on(cluster)
         elif self._wants_more() and self._has_time_for_ray():
-            with closing(Cluster(Roster(self._settings, self._specimen, self._cells))) as own:
+            cells = sum(arena.cells for arena in self._arenas if isinstance(arena, Grid))
+            roster = Roster(self._settings, self._problems[0].specimen(), cells)
+            with closing(Cluster(roster)) as own:
                 self._search_on(own)
         if self._wants_more():
             self._search_here(until=lambda: False)
@@ -107,14 +108,15 @@ class Engine:
             self._search_here(until=has_news)
             self._coordinator.longest_task = math.inf
         if self._wants_more() and not cluster.lost.is_set():
-            cluster.hand_over(Job(self._grids, self._settings.algorithm, self._coordinator))
+            cluster.hand_over(Job(self._arenas, self._settings.algorithm, self._coordinator))
             while not (cluster.idle.is_set() or cluster.lost.is_set() or self._must_end()):
                 self._publish(cluster.collect(_POLL_SECONDS))
         if cluster.lost.is_set():
             cluster.close()
         self._publish(cluster.collect(0))
-        for solution in self.best.values():
-            self._coordinator.adopt(solution)
+        if self._wants_more():
+            for solution in self.best.values():
+                self._coordinator.adopt(solution)
 
     def _search_here(self, until: Callable[[], bool]) -> None:
         desk, worker = Desk(), self._local_worker()
@@ -145,7 +147,7 @@ class Engine:
                     return
 
     def _local_worker(self) -> Worker:
-        return Worker(_LOCAL, Cpu(sum(self._crew)), self._grids, self._settings.algorithm)
+        return Worker(_LOCAL, Cpu(sum(self._crew)), self._arenas, self._settings.algorithm)
 
     def _must_end(self) -> bool:
         solved = all(solution.optimal for solution in self.best.values())

@@ -57,10 +57,10 @@ class Host:
     def _run(self, job: Job) -> None:
         desk, staff = self._desk, self._staff
         ray.get(desk.open.remote(job.coordinator))
-        grids, engaged, finished = ray.put(job.grids), set[str](), False
+        arenas, engaged, finished = ray.put(job.arenas), set[str](), False
         while staff.working() or not finished:
             for name in set(staff.names()) - engaged:
-                staff.set_to_work(name, desk, grids, job.settings)
+                staff.set_to_work(name, desk, arenas, job.settings)
                 engaged.add(name)
             self._link.send(ray.get(desk.collect.remote(0.01 if finished else _BEAT_SECONDS)))
             finished, hanging = ray.get(desk.status.remote())

@@ -1,12 +1,15 @@
 """The good and different layouts that are known for one problem."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from windray.problem import Layout
+from windray.problem import Layout, as_layout
 
 _ROUNDING = 1e-12  # relative; totals this close are equal
+_SAME_PLACE = 0.3  # of the distance between neighbours, where positions are free
+_FAR = 2**29
 
 
 @dataclass(eq=False)
@@ -19,7 +22,7 @@ class Member:
 
     def beats(self, other: "Member") -> bool:
         """More power, or as much from fewer turbines: the contest's own order."""
-        margin = _ROUNDING * other.power
+        margin = _ROUNDING * abs(other.power)
         if len(self.layout) < len(other.layout):
             return self.power >= other.power - margin
         return self.power > other.power + margin
@@ -29,6 +32,11 @@ def distance(a: Layout, b: Layout) -> float:
     """The share of the larger layout's turbines that the other lacks."""
     if not len(a) or not len(b):
         return float(len(a) != len(b))
+    if a.dtype.kind == "f":
+        step = _SAME_PLACE * (float(np.ptp(a, axis=0).max()) or 1) / math.sqrt(len(a))
+        a, b = (
+            as_layout(((each - a[0]) / step).round().clip(-_FAR, _FAR) + _FAR) for each in (a, b)
+        )
     # Layouts are sorted by row and column, and so are their cells read as single numbers.
     cells, others = a.view(np.int64).ravel(), b.view(np.int64).ravel()
     shared = np.count_nonzero(others.take(others.searchsorted(cells), mode="clip") == cells)

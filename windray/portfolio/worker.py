@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from typing import TypeAlias
 
-from windray.devices.farm import Device
+from windray.devices.device import Device
 from windray.portfolio.coordinator import Seat
-from windray.problem import Grid
+from windray.problem import Arena
 from windray.search.runner import run_task
 from windray.search.task import Outcome, Task
 from windray.settings import AlgorithmSettings
@@ -17,16 +17,16 @@ Exchange: TypeAlias = Callable[[Seat, Outcome | None], Task | None]
 
 class Worker:
     def __init__(
-        self, name: str, device: Device, grids: Sequence[Grid], settings: AlgorithmSettings
+        self, name: str, device: Device, arenas: Sequence[Arena], settings: AlgorithmSettings
     ) -> None:
         self.seats = [Seat(name, thread) for thread in range(device.threads)]
         self._device = device
-        self._grids = grids
+        self._arenas = arenas
         self._settings = settings
         self._stop = threading.Event()
 
     def run(self, task: Task) -> Outcome:
-        return run_task(task, self._device, self._grids[task.problem], self._settings, self._stop)
+        return run_task(task, self._device, self._arenas[task.problem], self._settings, self._stop)
 
     def serve(self, exchange: Exchange) -> None:
         """Trades outcomes for tasks on every thread, until there are no more or one fails."""

@@ -1,5 +1,6 @@
 """Which setting of a sweep wins, and on which problems."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -45,12 +46,12 @@ class Comparison:
         self.best: dict[Case, float] = {}
         for job in jobs:
             for problem, solution in job.best().items():
-                if solution["power"] > self.best.get(case := case_of(job, problem), -1):
+                if solution["power"] > self.best.get(case := case_of(job, problem), -math.inf):
                     self.leaders[case], self.best[case] = job, solution["power"]
 
     def gap(self, job: Record, problem: int, power: float) -> float:
         best = self.best[case_of(job, problem)]
-        return 100 * (1 - power / best) if best else 0.0
+        return 100 * (best - power) / abs(best) if best else 0.0
 
     def gaps(self, job: Record) -> dict[Case, float]:
         return {case_of(job, i): self.gap(job, i, best["power"]) for i, best in job.best().items()}
@@ -64,7 +65,9 @@ class Comparison:
                 by_case[setting_of(job)][case].append(gap)
                 by_seed[setting_of(job)][job.start["settings"]["seed"]].append(gap)
         means = {name: {c: fmean(g) for c, g in cases.items()} for name, cases in by_case.items()}
-        least = {case: min(gaps.get(case, 100) for gaps in means.values()) for case in self.best}
+        least = {
+            case: min(gaps.get(case, math.inf) for gaps in means.values()) for case in self.best
+        }
         standings = []
         for name, gaps in means.items():
             seeds = [fmean(each) for each in by_seed[name].values()]

@@ -9,9 +9,12 @@ import jinja2
 
 from windray.errors import InputError
 from windray.journal import Record
-from windray.report import plots
+from windray.problem import Layout, Problem
+from windray.report import maps, plots
 from windray.report.comparison import Comparison
 from windray.report.sources import Inputs
+from windray.sites.model import Site
+from windray.sites.robustness import Turn, under_turned_roses
 
 
 def render(record: Record, elsewhere: Sequence[Path] = ()) -> str:
@@ -26,7 +29,8 @@ def render(record: Record, elsewhere: Sequence[Path] = ()) -> str:
             "job": job,
             "solution": job.best()[case.problem],
             "first": next(s for s in job.solutions if s["problem"] == case.problem),
-            "picture": plots.layout(*layouts[job.path][case.problem]),
+            "picture": maps.picture(*layouts[job.path][case.problem]),
+            "turns": _turns(*layouts[job.path][case.problem]),
         }
         for case, job in sorted(comparison.leaders.items(), key=lambda leader: leader[0])
         if case.problem in layouts[job.path]
@@ -45,3 +49,7 @@ def render(record: Record, elsewhere: Sequence[Path] = ()) -> str:
         timelines=[(job, plots.timeline(job)) for job in jobs],
     )
     return page.encode(errors="replace").decode()
+
+
+def _turns(problem: Problem, layout: Layout) -> list[Turn]:
+    return under_turned_roses(problem, layout) if isinstance(problem, Site) else []

@@ -1,6 +1,5 @@
-"""The pictures, each as the bytes of a PNG file."""
+"""Pictures of how runs went, each as the bytes of a PNG file."""
 
-import io
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,52 +7,12 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from windray.contest.model import COLUMNS_PER_ROW, ROTOR_RADIUS, ContestProblem, power_curve
 from windray.journal import Record
-from windray.problem import Layout
 from windray.report.comparison import Comparison, setting_of
+from windray.report.png import png
 
 ALGORITHM_COLOURS = {"greedy": "#999999", "anneal": "#0072b2", "tabu": "#e69f00", "beam": "#009e73"}
-_WAKE_COLUMNS = 25  # drawn no further, since whole wakes would cover everything
 _LEAST_GAP = 0.01  # percent; the axis is linear below this and logarithmic above
-
-
-def layout(problem: ContestProblem, cells: Layout) -> bytes:
-    """The turbines over the wind map, with their near wakes and what each loses to wakes."""
-    shape = float(np.clip(problem.height / problem.width, 0.35, 1.3))
-    figure = Figure(figsize=(7.5, 5.6 * shape + 0.9), layout="constrained")
-    axes = figure.subplots()
-    stretch = shape * problem.width / problem.height  # 1 unless the site is very narrow
-    wind = axes.imshow(problem.wind, origin="lower", cmap="Blues", alpha=0.55, aspect=stretch)
-    near, far = ROTOR_RADIUS + 0.5, ROTOR_RADIUS + 0.5 + _WAKE_COLUMNS / COLUMNS_PER_ROW
-    wake = np.array([(0, -near), (_WAKE_COLUMNS, -far), (_WAKE_COLUMNS, far), (0, near)])
-    wakes = PolyCollection(list(cells[:, None] + wake), color="black", alpha=0.06, linewidth=0)
-    axes.add_collection(wakes, autolim=False)
-
-    x, y = cells.T
-    powers = problem.turbine_powers(cells)
-    loss = power_curve(problem.wind[y, x]) - powers
-    size = float(np.clip(3600 / max(problem.width, problem.height), 5, 50))
-    turbines = axes.scatter(
-        x,
-        y,
-        size,
-        loss,
-        cmap="YlOrRd",
-        vmin=0,
-        vmax=max(loss.max(initial=0), 1),
-        edgecolors="black",
-        linewidths=0.3,
-        clip_on=False,
-    )
-    figure.colorbar(turbines, label="turbine's loss to wakes, kW", shrink=0.8, pad=0.01)
-    figure.colorbar(wind, label="wind, m/s", shrink=0.8, pad=0.02)
-    axes.set_title(
-        f"{powers.sum():,.1f} kW from {len(cells)} of {problem.max_turbines} turbines, "
-        f"Dmin {problem.min_distance:g}; wind blows \N{RIGHTWARDS ARROW}",
-        fontsize=10,
-    )
-    return _png(figure)
 
 
 def convergence(comparison: Comparison) -> bytes:
@@ -76,7 +35,7 @@ def convergence(comparison: Comparison) -> bytes:
     axes.yaxis.set_major_formatter("{x:g}")
     axes.set(xlabel="seconds", ylabel="gap to the best, %", xlim=(0, None), ylim=(0, None))
     axes.grid(alpha=0.3)
-    return _png(figure)
+    return png(figure)
 
 
 def _gap_curve(
@@ -131,10 +90,4 @@ def timeline(job: Record) -> bytes:
     figure.legend(handles=[*handles, dots], loc="outside upper center", ncols=5, frameon=False)
     axes.set_yticks(list(firsts.values()), list(firsts))
     axes.set(xlabel="seconds", xlim=(0, span), ylim=(height - 0.4, -0.7))
-    return _png(figure)
-
-
-def _png(figure: Figure) -> bytes:
-    file = io.BytesIO()
-    figure.savefig(file, format="png", dpi=110, pil_kwargs={"compress_level": 3})
-    return file.getvalue()
+    return png(figure)

@@ -1,16 +1,14 @@
 """Finds the problems and layouts that a journal speaks of."""
 
-import hashlib
+import contextlib
 from collections.abc import Sequence
 from pathlib import Path
 
-from windray.contest.layout_file import parse_layout
-from windray.contest.model import ContestProblem
-from windray.contest.problem_file import parse_problems
 from windray.errors import InputError
+from windray.inputs import read_input
+from windray.inputs.base import Input
 from windray.journal import Record
-from windray.problem import Layout
-from windray.text import read_bytes
+from windray.problem import Layout, Problem
 
 
 class Inputs:
@@ -18,23 +16,22 @@ class Inputs:
 
     def __init__(self, elsewhere: Sequence[Path] = ()) -> None:
         self._elsewhere = elsewhere
-        self._problems: dict[str, list[ContestProblem]] = {}
+        self._inputs: dict[str, Input] = {}
 
-    def problems(self, record: Record) -> list[ContestProblem]:
-        source = record.start["input"]
-        first = Path(source["path"])
-        for path in (*self._elsewhere, first, record.folder / first.name):
-            if source["sha256"] not in self._problems and path.is_file():
-                data = read_bytes(path)
-                if hashlib.sha256(data).hexdigest() == source["sha256"]:
-                    self._problems[source["sha256"]] = parse_problems(data, path)
-        if source["sha256"] not in self._problems:
-            raise InputError(f"{first}: the run's input has moved or changed; name it with --input")
-        return self._problems[source["sha256"]]
-
-    def layouts(self, record: Record) -> dict[int, tuple[ContestProblem, Layout]]:
-        problems = self.problems(record)
+    def layouts(self, record: Record) -> dict[int, tuple[Problem, Layout]]:
+        source = self._input(record)
         return {
-            index: (problems[index], parse_layout(text, record.path, index, problems[index]))
+            index: (source.problems[index], source.parse_layout(text, record.path, index))
             for index, text in record.layout_texts().items()
         }
+
+    def _input(self, record: Record) -> Input:
+        wanted, first = record.start["input"]["sha256"], Path(record.start["input"]["path"])
+        for path in (*self._elsewhere, first, record.folder / first.name):
+            if wanted not in self._inputs and path.is_file():
+                with contextlib.suppress(InputError):
+                    source = read_input(path)
+                    self._inputs[source.sha256] = source
+        if wanted not in self._inputs:
+            raise InputError(f"{first}: the run's input has moved or changed; name it with --input")
+        return self._inputs[wanted]

@@ -5,11 +5,14 @@ import time
 
 import numpy as np
 
-from windray.devices.farm import Device
-from windray.problem import Grid, as_layout
+from windray.devices.device import Device
+from windray.devices.farm import Farm
+from windray.devices.field import Field
+from windray.problem import Arena, Grid, as_layout
 from windray.search import anneal, beam, greedy, tabu
+from windray.search.plane import in_wind, packing
 from windray.search.task import MOVES_PER_SECOND, Budget, Outcome, Task
-from windray.settings import AlgorithmSettings
+from windray.settings import AlgorithmSettings, PlaneSettings
 
 # Each changes the farm, and returns the price of a turbine.
 _SEARCHES = {
@@ -23,14 +26,28 @@ _SEARCHES = {
 def run_task(
     task: Task,
     device: Device,
-    grid: Grid,
+    arena: Arena,
     settings: AlgorithmSettings,
     stop: threading.Event | None = None,
 ) -> Outcome:
-    """Returns a valid layout with no idle turbine, however early `stop` is set."""
-    farm = device.farm(grid, np.random.default_rng(task.seed))
-    now = (lambda: farm.work / MOVES_PER_SECOND) if task.metered else time.monotonic
-    budget = Budget(task.seconds, stop, now)
+    """Returns a valid layout, however early `stop` is set.
+
+    Only a first answer on a plane can fall short, by lacking turbines for which it found no room.
+    """
+    rng, stop = np.random.default_rng(task.seed), stop or threading.Event()
+    if isinstance(arena, Grid):
+        farm = device.farm(arena, rng)
+        return _on_grid(farm, task, _budget(task, farm, stop), settings)
+    field = device.field(arena, rng)
+    return _on_plane(field, task, _budget(task, field, stop), settings.plane)
+
+
+def _budget(task: Task, meter: Farm | Field, stop: threading.Event) -> Budget:
+    now = (lambda: meter.work / MOVES_PER_SECOND) if task.metered else time.monotonic
+    return Budget(task.seconds, stop, now)
+
+
+def _on_grid(farm: Farm, task: Task, budget: Budget, settings: AlgorithmSettings) -> Outcome:
     if task.starts:
         farm.load(task.starts[0])
     start_power = farm.power()
@@ -38,5 +55,23 @@ def run_task(
     if budget.stop.is_set() and task.algorithm == "anneal":
         # It is still hot, so tidying and rescoring it would only delay the exit.
         return Outcome(task.starts[0] if task.starts else as_layout(), price, start_power)
-    farm.prune(grid.max_count)
+    farm.prune(farm.grid.max_count)
     return Outcome(farm.layout(), price, start_power)
+
+
+def _on_plane(field: Field, task: Task, budget: Budget, settings: PlaneSettings) -> Outcome:
+    plane = field.plane
+    known = (
+        task.starts[0] if task.starts else plane.start if task.fallback is None else task.fallback
+    )
+    local = plane.to_local(known)
+    if plane.is_packing and known is plane.start and len(known) == plane.count:
+        return Outcome(known, 0.0, 0.0)
+    search = packing.search if plane.is_packing else in_wind.search
+    if (found := search(field, task, local, budget, settings)) is None:
+        return Outcome(known, 0.0, 0.0)
+    layout = plane.to_world(found)
+    # A turbine that has not moved may stand on a limit, which rounding would take it across.
+    unmoved = np.flatnonzero((found[: len(known)] == local).all(axis=1))
+    layout[unmoved] = known[unmoved]
+    return Outcome(layout, 0.0, 0.0)

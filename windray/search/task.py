@@ -23,6 +23,7 @@ class Task:
     # Anneal the whole site from this temperature, where otherwise strips would be refined.
     heat: float | None = None
     price: float = 0.0  # of a turbine, as last found for this problem
+    fallback: Layout | None = None  # with no start: the best so far, in case none can be built
     metered: bool = False  # the seconds are paid in moves scored, not in time
 
 
@@ -30,7 +31,7 @@ class Task:
 class Outcome:
     layout: Layout
     price: float
-    start_power: float  # of the first start, as the worker's own farm measured it
+    start_power: float  # of the first start, as the worker's own farm measured it; 0 on a plane
 
 
 class Budget:

@@ -10,8 +10,8 @@ from typing import Any
 import yaml
 from mlflow.entities import Metric, Param, RunTag
 
-from windray.contest.layout_file import layout_name
 from windray.journal import Entry, Record, Writer
+from windray.kinds import CONTEST
 from windray.settings import ALGORITHMS
 from windray.tracking.store import OWNER_TAG, Store, owner
 
@@ -72,13 +72,16 @@ class Mirror:
             own = [task for task in record.tasks if task["algorithm"] == name]
             totals[f"seconds/{name}"] = sum(task["ended"] - task["began"] for task in own)
             totals[f"improvements/{name}"] = sum(s["algorithm"] == name for s in record.solutions)
-            totals[f"gain_kW/{name}"] = self._gains[name]
+            totals[f"{record.kind.gain_metric}/{name}"] = self._gains[name]
         if len(self._best) == record.start["input"]["problems"]:  # so that curves reach the end
-            totals["total_power_kW"] = self._total()
+            totals[record.kind.total_metric] = self._total()
         tags = [RunTag(f"best_by/p{i:02d}", best["algorithm"]) for i, best in self._best.items()]
         self._client.log_batch(self._run, self._metrics(totals, end["elapsed"]), tags=tags)
         self.attach(
-            {f"layouts/{layout_name(i)}": text for i, text in record.layout_texts().items()}
+            {
+                f"layouts/{record.kind.layout_name(i)}": text
+                for i, text in record.layout_texts().items()
+            }
             | {
                 "config.yaml": yaml.safe_dump(record.start["settings"], sort_keys=False),
                 "improvements.csv": _table(_IMPROVEMENT_COLUMNS, record.solutions),
@@ -94,15 +97,15 @@ class Mirror:
     def _improve(self, solution: Entry) -> list[Metric]:
         index, algorithm = solution["problem"], solution["algorithm"]
         earlier, self._best[index] = self._best.get(index), solution
-        values = {
-            f"power_kW/p{index:02d}": solution["power"],
-            f"turbines/p{index:02d}": solution["turbines"],
-        }
+        kind = self.record.kind
+        values = {f"turbines/p{index:02d}": solution["turbines"]}
+        if kind is CONTEST:  # any other input has one problem, which the total shows
+            values[f"power_kW/p{index:02d}"] = solution["power"]
         if earlier:
             self._gains[algorithm] += solution["power"] - earlier["power"]
-            values[f"gain_kW/{algorithm}"] = self._gains[algorithm]
+            values[f"{kind.gain_metric}/{algorithm}"] = self._gains[algorithm]
         if len(self._best) == self.record.start["input"]["problems"]:
-            values["total_power_kW"] = self._total()
+            values[kind.total_metric] = self._total()
         return self._metrics(values, solution["elapsed"])
 
     def _total(self) -> float:

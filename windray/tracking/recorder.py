@@ -52,7 +52,7 @@ def record() -> list[Mirror]:
 
 def illustrate(mirrors: list[Mirror]) -> None:
     """Waits until no run is left to take time from, and gives way to any other."""
-    from windray.report import page, plots, sources
+    from windray.report import maps, page, sources
 
     os.nice(_LOWEST_PRIORITY)
     for mirror in mirrors:
@@ -64,7 +64,7 @@ def illustrate(mirrors: list[Mirror]) -> None:
             else:
                 layouts = sources.Inputs().layouts(mirror.record)
                 mirror.attach(
-                    {f"pictures/p{i:02d}.png": plots.layout(*found) for i, found in layouts.items()}
+                    {f"pictures/p{i:02d}.png": maps.picture(*found) for i, found in layouts.items()}
                 )
 
 

@@ -8,6 +8,8 @@ import numpy as np
 from windray.devices.cuda.fan import Allowance
 from windray.devices.cuda.farm import CudaFarm
 from windray.devices.cuda.runtime import DeviceArray, Runtime
+from windray.devices.field import Field
+from windray.plane import Plane
 from windray.problem import Grid
 from windray.settings import GpuSettings
 
@@ -30,3 +32,7 @@ class Gpu:
                 self._winds[grid] = self.runtime.upload(grid.wind)
             wind = self._winds[grid]
         return CudaFarm(grid, rng, self.runtime, wind, self.allowance, self._settings)
+
+    def field(self, plane: Plane, rng: np.random.Generator) -> Field:
+        self.runtime.enter()
+        return Field(plane, rng, self.runtime, self.allowance)

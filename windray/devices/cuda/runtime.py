@@ -11,9 +11,17 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from windray.devices.cuda.signatures import KERNELS, SITE, TEAM_WIDTH, TEAMS_PER_BLOCK, Pointer
+from windray.devices.cuda.signatures import (
+    KERNELS,
+    PLANE_KERNELS,
+    SITE,
+    TEAM_WIDTH,
+    TEAMS_PER_BLOCK,
+    Pointer,
+)
 from windray.errors import brief
 from windray.kernels import as_one_source
+from windray.plane import MODELS as PLANE_MODELS
 
 DeviceArray: TypeAlias = Any  # cupy.ndarray
 
@@ -52,7 +60,8 @@ def program(model: str) -> tuple[str, tuple[str, ...]]:
     """The source and options from which NVRTC builds a model's kernels."""
     # Two units in the last place are close enough, and the exact forms are slow subroutines.
     rounding = ("--prec-div=false", "--prec-sqrt=false")
-    return as_one_source("cuda/entry.cu"), ("--std=c++17", f"-DWINDRAY_MODEL={model}", *rounding)
+    source = as_one_source("cuda/plane.cu" if model in PLANE_MODELS else "cuda/entry.cu")
+    return source, ("--std=c++17", f"-DWINDRAY_MODEL={model}", *rounding)
 
 
 class Runtime:
@@ -114,14 +123,19 @@ class Runtime:
                 assert value.dtype == kind.element, f"{name}: {parameter} is {value.dtype}"
             # CuPy passes a NumPy array of one element by value.
             values.append(value if isinstance(kind, Pointer) else np.array([value], kind))
+        self.run(model, name, width, tuple(values))
+
+    def run(self, model: str, name: str, width: int, structs: tuple[Any, ...]) -> None:
+        """Like `launch`, with arguments that are ready for CuPy."""
         blocks = math.ceil(width / TEAMS_PER_BLOCK)
         threads = TEAM_WIDTH * min(width, TEAMS_PER_BLOCK)
-        self._compiled(model)[name]((blocks,), (threads,), tuple(values))
+        self._compiled(model)[name]((blocks,), (threads,), structs)
 
     def _compiled(self, model: str) -> dict[str, Any]:
         with self._lock:
             if model not in self._kernels:
                 source, options = program(model)
                 module = self._cupy.RawModule(code=source, options=options)
-                self._kernels[model] = {name: module.get_function(name) for name in KERNELS}
+                names = PLANE_KERNELS if model in PLANE_MODELS else KERNELS
+                self._kernels[model] = {name: module.get_function(name) for name in names}
             return self._kernels[model]

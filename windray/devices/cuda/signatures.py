@@ -1,4 +1,4 @@
-"""The parameters of each kernel in kernels/cuda/entry.cu, and the structs passed by value.
+"""The parameters of each kernel in kernels/cuda/, and the structs passed by value.
 
 CuPy checks no argument, so a mismatch here would be silent garbage. The tests compare every name,
 type and offset with the compiled source.
@@ -46,9 +46,31 @@ TABU_SETTINGS = _struct(
 )
 BEAM_SETTINGS = _struct(("strip", ROWS), ("width most stride", INT), ("price toll", FLOAT))
 
+RASTER = _struct(
+    ("values", WORD), ("columns rows", INT), ("west south columns_per_unit rows_per_unit", FLOAT)
+)
+PLANE = _struct(
+    ("edges directions spots fixed radii", WORD),
+    ("wind", RASTER),
+    ("edge_count direction_count spot_count fixed_count", INT),
+    ("circle wall margin spread edge_width blur", FLOAT),
+)
+BATCH = _struct(
+    ("points values places ints floats", WORD),
+    ("items size teams places_each ints_each floats_each", INT),
+    ("seed", WORD),
+)
+EFFORT = _struct(
+    ("steps looks windows slot", INT),
+    ("temperature least_radius most_radius far_radius jump_share", FLOAT),
+)
+
+# Each takes a PLANE, a BATCH and an EFFORT, on the CPU too.
+PLANE_KERNELS = ("anneal_batch", "mend_batch", "scout_batch", "relax_batch")
+
 _INTS, _FLOATS, _DOUBLES = Pointer(INT), Pointer(FLOAT), Pointer(DOUBLE)
 
-# Every kernel takes `site` first.
+# Every kernel for a grid takes `site` first.
 KERNELS: dict[str, dict[str, Parameter]] = {
     "arrange_cells": {"cells": _INTS, "size": INT},
     "sum_power": {"total": _DOUBLES},

@@ -131,10 +131,13 @@ bool runs_avx2() {
 
 }  // namespace
 
+void bind_plane(nb::module_& module);  // in plane.cpp
+
 // One level of expansion more, so that NB_MODULE sees the name and not the macro.
 #define WINDRAY_DEFINE_MODULE(name) NB_MODULE(name, module)
 
 WINDRAY_DEFINE_MODULE(WINDRAY_MODULE) {
   module.def("runs_avx2", &runs_avx2);
   bind<Jensen>(module, "Jensen");
+  bind_plane(module);
 }

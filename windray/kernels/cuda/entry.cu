@@ -1,6 +1,6 @@
-// The GPU's entry points, compiled by NVRTC with WINDRAY_MODEL set to a model policy. Each warp is
-// one team, and teams never wait for each other within a launch. devices/cuda/signatures.py
-// repeats these parameter lists, and a test holds the two together.
+// The GPU's entry points for grids, compiled by NVRTC with WINDRAY_MODEL set to a model policy.
+// Each warp is one team, and teams never wait for each other within a launch.
+// devices/cuda/signatures.py repeats these parameter lists, and a test holds the two together.
 #include "../anneal.hpp"
 #include "../beam.hpp"
 #include "../greedy.hpp"
@@ -8,16 +8,10 @@
 #include "../morph.hpp"
 #include "../tabu.hpp"
 #include "fan.hpp"
+#include "launch.hpp"
 
 using namespace windray;
 using Model = WINDRAY_MODEL;
-
-constexpr int kTeamsPerBlock = 4;
-
-// Three blocks to a multiprocessor leave each thread registers enough that nothing spills.
-#define WR_KERNEL extern "C" __global__ void __launch_bounds__(32 * kTeamsPerBlock, 3)
-
-WR_FN int this_team() { return int(blockIdx.x * blockDim.x + threadIdx.x) / 32; }
 
 WR_FN Candidates& own_candidates() {
   __shared__ Candidates of_block[kTeamsPerBlock];

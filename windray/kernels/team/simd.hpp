@@ -65,6 +65,13 @@ WR_FN Real abs(Real a) { return Real(Int(a) & 0x7fffffff); }
 
 WR_FN int count_bits(unsigned word) { return __builtin_popcount(word); }
 WR_FN float exp(float a) { return __builtin_expf(a); }
+WR_FN float pow(float a, float b) { return __builtin_powf(a, b); }
+
+WR_FN Real gather(const float* values, Int index) {
+  Real pack{};
+  for (int lane = 0; lane < kWidth; ++lane) pack[lane] = values[index[lane]];
+  return pack;
+}
 
 #ifdef __AVX2__
 
@@ -74,6 +81,11 @@ WR_FN Real fma(Real a, Real b, Real c) { return _mm256_fmadd_ps(a, b, c); }
 WR_FN Real sqrt(Real a) { return _mm256_sqrt_ps(a); }
 WR_FN Real rough_reciprocal(Real a) { return _mm256_rcp_ps(a); }
 WR_FN Real rough_rsqrt(Real a) { return _mm256_rsqrt_ps(a); }
+
+// Like `gather`, from a table of kTableSize entries.
+WR_FN Real look_up(const float* table, Int index) {
+  return _mm256_permutevar8x32_ps(load(table), __m256i(index));
+}
 
 // A word with its lowest `count` bits set, for 0 <= count <= 32.
 WR_FN Bits low_bits(Int count) {
@@ -122,6 +134,7 @@ WR_FN Real sqrt(Real a) {
 
 WR_FN Real rough_reciprocal(Real a) { return 1.0f / a; }
 WR_FN Real rough_rsqrt(Real a) { return 1.0f / sqrt(a); }
+WR_FN Real look_up(const float* table, Int index) { return gather(table, index); }
 
 WR_FN Bits low_bits(Int count) {
   Bits words{};

@@ -54,6 +54,9 @@ WR_FN Real sqrt(Real a) { return sqrtf(a); }
 WR_FN Real rough_reciprocal(Real a) { return __fdividef(1.0f, a); }
 WR_FN Real rough_rsqrt(Real a) { return rsqrtf(a); }
 WR_FN float exp(float a) { return expf(a); }
+WR_FN float pow(float a, float b) { return powf(a, b); }
+WR_FN Real gather(const float* values, Int index) { return values[index]; }
+WR_FN Real look_up(const float* table, Int index) { return table[index]; }
 
 WR_FN int count_bits(unsigned word) { return __popc(word); }
 WR_FN Bits low_bits(Int count) { return unsigned((1ull << count) - 1); }

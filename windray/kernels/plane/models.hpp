@@ -1,0 +1,106 @@
+// The plane's models as kernel policies. Each gives
+//   term   what a turbine adds to the load of one `along` >= 0 downwind and `aside` >= 0 off its
+//          axis, whose disc would touch its own at a distance of `contact`
+//   reach  how far aside that term still matters
+//   loss   the share of its yield that a turbine loses under a load from one direction
+#pragma once
+
+#include "plane.hpp"
+
+namespace windray::plane {
+
+// e^a for a <= 0, within 4e-6 of itself.
+WR_FN Real fading(Real a) {
+  const Real twos = team::max(a * 1.44269504f, team::splat(-100.0f));
+  const Int whole = team::truncate(twos - 0.5f);
+  const Real part = twos - team::to_real(whole);
+  Real power = team::fma(part, team::splat(0.00957010f), team::splat(0.05591786f));
+  power = team::fma(part, power, team::splat(0.24024745f));
+  power = team::fma(part, power, team::splat(0.69312181f));
+  power = team::fma(part, power, team::splat(0.99999926f));
+  return power * team::real_of(team::to_bits(whole + 127) << 23);
+}
+
+// Lengths are rotor diameters, and a load is a sum of squared deficits.
+struct Wake {
+  static constexpr bool kSolid = true;   // discs never overlap
+  static constexpr bool kWhole = false;  // coordinates are whole numbers
+  static constexpr float kPiecesPerDeficit = 12.5f;
+
+  // The curve has a parabola for each piece of the range of deficits.
+  static WR_FN Real loss(const Direction& direction, Real load) {
+    constexpr float kLast = team::kTableSize - 0.001f;
+    const Real place = team::min(team::sqrt(load) * kPiecesPerDeficit, team::splat(kLast));
+    const Int piece = team::truncate(place);
+    const Real part = place - team::to_real(piece);
+    const auto coefficient = [&](int i) { return team::look_up(direction.curve[i], piece); };
+    return team::fma(team::fma(coefficient(2), part, coefficient(1)), part, coefficient(0));
+  }
+};
+
+// The simplified Gaussian wake of IEA Wind Task 37, with a thrust coefficient of 8/9.
+struct Gaussian : Wake {
+  static WR_FN Real width(const Plane& plane, Real along) {
+    return plane.spread * along + 0.35355339f;
+  }
+
+  static WR_FN Real reach(const Plane& plane, Real along, Real) {
+    return 3.6f * width(plane, along);
+  }
+
+  static WR_FN Real term(const Plane& plane, Real along, Real aside, Real) {
+    const Real sigma = width(plane, along), inverse = 1.0f / (sigma * sigma);
+    const Real deficit = 1.0f - team::sqrt(1.0f - inverse * (1.0f / 9.0f));
+    return deficit * deficit * fading(-aside * aside * inverse);
+  }
+};
+
+// Jensen's wake, whose edge is a ramp: `edge_width` wide to stand for a rotor that is partly in it,
+// and `blur` wider for each unit downwind to stand for the directions that a sketch leaves out.
+struct TopHat : Wake {
+  static constexpr float kInduction = 0.6f;  // a usual one; the curves hold the true ones
+
+  static WR_FN Real reach(const Plane& plane, Real along, Real) {
+    return (plane.spread + plane.blur / 2) * along + (0.5f + plane.edge_width / 2);
+  }
+
+  static WR_FN Real term(const Plane& plane, Real along, Real aside, Real) {
+    const Real radius = plane.spread * along + 0.5f, ramp = plane.blur * along + plane.edge_width;
+    const Real covered =
+        team::min(team::max(radius - aside + 0.5f * ramp, team::splat(0.0f)), ramp);
+    const Real deficit = (kInduction / 4) * covered / (ramp * radius * radius);
+    return deficit * deficit;
+  }
+};
+
+// Lengths are cells, and `spread` is the logarithm of the decay from one to the next.
+struct Ising {
+  static constexpr bool kSolid = true, kWhole = true;
+
+  static WR_FN Real reach(const Plane&, Real, Real) { return team::splat(0.5f); }
+
+  static WR_FN Real term(const Plane& plane, Real along, Real aside, Real) {
+    return team::keep(aside < 0.5f, fading(plane.spread * along));
+  }
+
+  // The curve is a cubic through zero.
+  static WR_FN Real loss(const Direction& direction, Real load) {
+    const auto& curve = direction.curve;
+    return load * (curve[0][0] + load * (curve[1][0] + load * curve[2][0]));
+  }
+};
+
+// Discs that may overlap, at a cost. The wind only decides which of a pair bears it.
+struct Overlap {
+  static constexpr bool kSolid = false, kWhole = false;
+
+  static WR_FN Real reach(const Plane&, Real, Real contact) { return contact; }
+
+  static WR_FN Real term(const Plane&, Real along, Real aside, Real contact) {
+    return team::max(contact - team::sqrt(along * along + aside * aside), team::splat(0.0f));
+  }
+
+  static WR_FN Real loss(const Direction&, Real load) { return load; }
+};
+
+}  // namespace windray::plane

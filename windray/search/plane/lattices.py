@@ -1,0 +1,85 @@
+"""Sheared lattices to start from. Good layouts are often lattices whose rows dodge the wind, and
+moving single turbines never turns one lattice into another.
+
+A lattice is six genes from 0 to 1: angle, aspect, shear, density and two offsets. Its nodes that
+lie deepest in the region are taken, and those outside are then moved onto the outline.
+"""
+
+import math
+
+import numpy as np
+
+from windray.devices.field import VACANT, Layouts, Rated
+from windray.plane import Floats, Plane
+from windray.search.plane.workshop import Workshop
+from windray.search.task import Budget
+
+_GENES = 6
+_SPOTS_PER_TURBINE = 12  # the nodes that are tried are those nearest to so many spots
+_HEXAGONAL = math.sqrt(3) / 2
+# The greatest aspect, the range of shear, and the least and greatest area of a cell.
+_IN_WIND, _PACKED = (5.0, 1.0, 0.9, 2.0), (1.15, 0.1, 0.85, 1.25)
+_TURBINES_AT_ONCE = 600
+_RANDOM_SHARE, _BREEDING_SHARE = 0.35, 0.65  # of the time; finalists are settled in the rest
+_PARENTS, _FINALISTS = 24, 200
+_MUTATIONS = np.array([0.01, 0.03, 0.05, 0.05, 0.2, 0.2])
+
+
+def choose_lattice(workshop: Workshop, budget: Budget) -> Rated:
+    """Draws lattices, breeds from the best, and then settles as many as there is time for."""
+    rng, width = workshop.rng, workshop.field.width
+    batch = max(
+        width, _TURBINES_AT_ONCE * 16 // (workshop.count * max(workshop.field.directions, 16))
+    )
+    kept = workshop.mend(lay(workshop, genes := rng.random((batch, _GENES))))
+    while budget.progress() < _BREEDING_SHARE:
+        new = rng.random((batch, _GENES))
+        if budget.progress() > _RANDOM_SHARE:
+            parents = genes[rng.integers(min(_PARENTS, len(genes)), size=batch)]
+            new = (parents + _MUTATIONS * rng.random((batch, 1)) * rng.normal(size=new.shape)) % 1
+        kept = kept.joined(workshop.mend(lay(workshop, new)))
+        order = np.argsort(-kept.values)[: max(_FINALISTS, width)]
+        kept, genes = Rated(kept.layouts[order], kept.values[order]), np.vstack([genes, new])[order]
+    kept = kept.best(len(kept.values))
+    best = kept.best()
+    for first in range(0, len(kept.values), width):
+        if budget.over():
+            break
+        best = best.joined(workshop.quench(kept.layouts[first : first + width], budget)).best()
+    return best
+
+
+def packed_lattices(workshop: Workshop) -> Layouts:
+    """Nearly hexagonal ones, mostly along an edge: one for each team of the device."""
+    rng, rings = workshop.rng, workshop.plane.ground.rings
+    genes = rng.random((workshop.field.width, _GENES))
+    if rings:
+        dx, dy = np.vstack([np.diff(ring, axis=0) for ring in rings]).T
+        edges = rng.choice(len(dx), len(genes), p=np.hypot(dx, dy) / np.hypot(dx, dy).sum())
+        aligned = np.arctan2(dy, dx)[edges] / np.pi
+        genes[:, 0] = np.where(rng.random(len(genes)) < 0.7, aligned, genes[:, 0])
+    return lay(workshop, genes)[:, rng.permutation(workshop.count)]
+
+
+def lay(workshop: Workshop, genes: Floats) -> Layouts:
+    count = workshop.count
+    layouts = np.full((len(genes), count, 2), VACANT, np.float32)
+    for layout, own in zip(layouts, genes, strict=True):
+        nodes = _nodes(workshop.plane, count, own)
+        deepest = np.argsort(-workshop.plane.ground.depth.near(nodes))[:count]
+        layout[: len(deepest)] = nodes[deepest]
+    return layouts
+
+
+def _nodes(plane: Plane, count: int, genes: Floats) -> Floats:
+    most_aspect, shears, least_area, most_area = _PACKED if plane.is_packing else _IN_WIND
+    angle, aspect, shear, density = genes[:4].tolist()
+    height = _HEXAGONAL * most_aspect ** (2 * aspect - 1 if plane.is_packing else aspect)
+    area = plane.ground.area / count * (least_area + density * (most_area - least_area))
+    cos, sin = math.cos(math.pi * angle), math.sin(math.pi * angle)
+    cell = np.array([[1, 0], [0.5 + shears * (shear - 0.5), height]]) * math.sqrt(area / height)
+    basis = cell @ np.array([[cos, sin], [-sin, cos]])
+    spots = plane.ground.spots[: _SPOTS_PER_TURBINE * count]
+    indices = np.rint(spots @ np.linalg.inv(basis) - genes[4:]).astype(np.int32)
+    distinct = np.unique(indices.view(np.int64)).view(np.int32).reshape(-1, 2)
+    return np.asarray((distinct + genes[4:]) @ basis)

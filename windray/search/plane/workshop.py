@@ -1,0 +1,116 @@
+"""The steps from which every search on the plane is built."""
+
+import math
+
+import numpy as np
+
+from windray.devices.field import NO_PLACE, VACANT, Effort, Field, Layouts, Rated
+from windray.search.task import Budget
+from windray.settings import PlaneSettings
+
+_PAIRS_PER_SLICE = 3_000_000  # of turbines in one direction: a few milliseconds
+_LEAST_SLICES = 30  # the temperature is constant within a slice
+_QUENCH_WINDOWS = (0.3, 0.1, 0.03)  # shares of the widest
+_SMALL_WINDOW = 0.1  # of the large one, while quenching
+_ROUGHNESS_SAMPLES, _ROUGHNESS_WINDOWS = 6, 30
+_LEAST_ROUGHNESS = 1e-4
+
+
+class Workshop:
+    """A field and its settings, for layouts of one size."""
+
+    def __init__(self, field: Field, settings: PlaneSettings, count: int) -> None:
+        self.field, self.plane, self.rng = field, field.plane, field.rng
+        self.settings, self.count = settings, count
+        self.pitch = pitch = self.plane.pitch(count)
+        near, wide, far = (pitch * share for share in (settings.near, settings.wide, settings.far))
+        if self.plane.is_discrete:
+            near, wide, far = 1.5, max(pitch, 1.5), max(pitch, 1.5)
+        self.effort = Effort(0, 2, settings.windows, 0, 0.0, near, wide, far, settings.jump_share)
+
+    def replicas(self, layout: Layouts) -> Layouts:
+        """One for each team of the device."""
+        return np.repeat(layout[None], self.field.width, axis=0)
+
+    def mend(self, layouts: Layouts) -> Rated:
+        return self.field.mend(layouts, self.effort)
+
+    def settle(self, layouts: Layouts, budget: Budget) -> Rated:
+        """Takes layouts to a local optimum, of whatever the search compares them by."""
+        if not self.plane.is_packing:
+            return self.quench(layouts, budget)
+        # Each iteration meets every pair.
+        affordable = max(10 * _PAIRS_PER_SLICE // self.count**2, 20)
+        left = self.settings.relax_iterations
+        rated = self.field.relax(layouts, min(left, affordable))
+        while (left := left - affordable) > 0 and not (self.fits(rated) or budget.over()):
+            rated = self.field.relax(rated.layouts, min(left, affordable))
+        return rated
+
+    def fits(self, rated: Rated) -> bool:
+        """Whether the best of these settled discs are clear of each other and of the walls."""
+        return self.plane.is_packing and -rated.top <= (self.plane.margin / 2) ** 2
+
+    def quench(self, layouts: Layouts, budget: Budget, fineness: float = 1.0) -> Rated:
+        """Moves turbines only where they gain, in ever smaller windows."""
+        steps = self.settings.quench_sweeps * self.count // len(_QUENCH_WINDOWS)
+        rated = None
+        for share in _QUENCH_WINDOWS:
+            effort = self.effort
+            if not self.plane.is_discrete:
+                most = fineness * share * effort.most_radius
+                effort = effort._replace(least_radius=_SMALL_WINDOW * most, most_radius=most)
+            for done in range(0, steps, self._slice_steps):
+                if rated and budget.over():
+                    return rated
+                effort = effort._replace(steps=min(steps - done, self._slice_steps))
+                layouts = (rated := self.field.anneal(layouts, effort)).layouts
+        return rated or self.field.rate(layouts)
+
+    def cool(self, layout: Layouts, hot: float, cold: float, budget: Budget) -> Rated:
+        """Anneals as the budget runs out. A wide device follows the better half of its replicas."""
+        layouts, steps, cooling = (
+            self.replicas(layout),
+            min(self.count, self._slice_steps),
+            budget.part(0.9),
+        )
+        while (progress := cooling.progress()) < 1:
+            temperature = hot * (cold / hot) ** progress
+            rated = self.field.anneal(
+                layouts, self.effort._replace(steps=steps, looks=1, temperature=temperature)
+            )
+            layouts = np.resize(rated.best(math.ceil(len(layouts) / 2)).layouts, layouts.shape)
+            spent = max(cooling.progress() - progress, 1 / (2 * _LEAST_SLICES))
+            steps = min(math.ceil(steps / (spent * _LEAST_SLICES)), self._slice_steps)
+        return self.quench(layouts, budget.overtime()).best()
+
+    def roughness(self, layout: Layouts) -> float:
+        spreads = [_LEAST_ROUGHNESS]
+        for slot in self.rng.permutation(self.count)[:_ROUGHNESS_SAMPLES]:
+            at_random = self.effort._replace(
+                looks=0, windows=_ROUGHNESS_WINDOWS, slot=slot, temperature=1e3
+            )
+            values = self.field.scout(without(layout, slot)[None], at_random)[0]
+            if len(values := values[values > NO_PLACE]):
+                spreads.append(float(np.quantile(values, 0.9) - np.median(values)))
+        return float(np.mean(spreads))
+
+    def some_slots(self, layout: Layouts) -> list[int]:
+        """A few turbines to place anew: neighbours, or any."""
+        size = int(self.rng.integers(min(self.settings.most_lifted, self.count))) + 1
+        order = self.rng.permutation(self.count)
+        if self.rng.random() < 0.5:
+            order = np.argsort(np.hypot(*(layout - layout[order[0]]).T))
+        return sorted(order[:size].tolist(), reverse=True)
+
+    @property
+    def _slice_steps(self) -> int:
+        """Never so few that summing the loads afresh takes most of a call."""
+        pairs = (self.count + len(self.plane.fixed)) * max(self.field.directions, 16)
+        return max(_PAIRS_PER_SLICE // pairs, self.count // 4)
+
+
+def without(layout: Layouts, slots: int | list[int]) -> Layouts:
+    vacated = layout.copy()
+    vacated[slots] = VACANT
+    return vacated

@@ -1,0 +1,1 @@
+"""Real sites: turbines, climates, wakes and annual energy."""
