@@ -24,9 +24,9 @@ def compile_log(source, options):
 
 
 @cache
-def resources(architecture):
+def resources(architecture, model="Jensen"):
     """Registers, and bytes of shared memory, stack and spills, for each kernel."""
-    source, options = program("Jensen")
+    source, options = program(model)
     log = compile_log(source, [*options, f"-arch={architecture}"])
     assert "warning" not in log, log
     return {
@@ -41,7 +41,8 @@ def resources(architecture):
 
 
 if __name__ == "__main__":
-    old, new = resources("sm_80"), resources("sm_90")
-    for name in sorted(new):
-        cells = (f"{old[name][key]} / {new[name][key]}" for key in new[name])
-        print(f"| `{name}` | {' | '.join(cells)} |")
+    for model in ("Jensen", "Gaussian"):
+        old, new = resources("sm_80", model), resources("sm_90", model)
+        for name in sorted(new):
+            cells = (f"{old[name][key]} / {new[name][key]}" for key in new[name])
+            print(f"| `{name}` | {' | '.join(cells)} |")

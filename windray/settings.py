@@ -83,7 +83,6 @@ class BeamSettings:
 class PlaneSettings:
     heats: list[float] = _within(_TINY, 100)
     cold: float = _within(_TINY, 100)
-    discrete_cold: float = _within(_TINY, 100)
     near: float = _within(1e-6, 10)
     wide: float = _within(1e-6, 10)
     far: float = _within(1e-6, 10)

@@ -2,7 +2,6 @@
 # Heats are shares of the roughness: by how much a good place beats a middling one.
 heats: [0.06, 0.1, 0.15, 0.22, 0.33] # an anneal starts from one of these
 cold: 0.01
-discrete_cold: 1.0e-5 # on a lattice, whose best columns differ in the fifth digit
 near: 0.02 # the least and the greatest window in which a turbine wanders
 wide: 0.3
 far: 0.4 # the window in which a new place is sought

@@ -13,11 +13,12 @@ import pytest
 from support import PATIENCE, ROOT
 
 from windray import ContestProblem
-from windray.devices import selfcheck
+from windray.devices import field, selfcheck
 from windray.devices.cuda import runtime, signatures
 from windray.devices.cuda.gpu import Gpu
 from windray.devices.cuda.signatures import KERNELS, SITE, Pointer
 from windray.devices.farm import FAR_AWAY, PADDING
+from windray.plane import CURVE_PIECES, PIECES_PER_DEFICIT
 
 needs_cupy = pytest.mark.skipif(
     importlib.util.find_spec("cupy") is None, reason="needs the gpu extra, which is for Linux"
@@ -40,6 +41,32 @@ def test_nvrtc_compiles_every_kernel_without_spills(architecture):
     resources = nvrtc.resources(architecture)
     assert resources.keys() == KERNELS.keys()
     assert {name: used["spills"] for name, used in resources.items() if used["spills"]} == {}
+
+
+@needs_cupy
+@pytest.mark.parametrize("model", ["Gaussian", "TopHat"])  # the two that need most registers
+def test_nvrtc_compiles_the_planes_kernels_without_spills(model):
+    spills = {name: used["spills"] for name, used in nvrtc.resources("sm_90", model).items()}
+    assert spills == dict.fromkeys(signatures.PLANE_KERNELS, 0)
+
+
+def test_the_planes_structs_and_constants_match_the_source():
+    kinds = {signatures.INT: "int", signatures.FLOAT: "float", signatures.RASTER: "Raster"}
+    facts = [
+        f"kVacant == {field.VACANT} && Relaxation::kVectors == {field._RELAX_VECTORS}",
+        f"sizeof(Direction) == {4 * (2 + 3 * CURVE_PIECES)}",
+        f"Wake::kPiecesPerDeficit == {PIECES_PER_DEFICIT}",
+    ]
+    for name in ("Raster", "Plane", "Batch", "Effort"):
+        struct = getattr(signatures, name.upper())
+        facts.append(f"sizeof({name}) == {struct.itemsize}")
+        for member, (kind, offset) in struct.fields.items():
+            facts.append(f"offsetof({name}, {member}) == {offset}")
+            if kind in kinds:
+                facts.append(f"std::is_same_v<decltype({name}::{member}), {kinds[kind]}>")
+    checks = "#include <cstddef>\n" + "".join(f"static_assert({fact});\n" for fact in facts)
+    assert compiler_errors(checks, "Gaussian") == ""
+    assert field.Effort._fields == signatures.EFFORT.names
 
 
 def code_of(kind):
@@ -72,18 +99,18 @@ def signature_checks(kernels):
         lines.append(f"static_assert(std::is_same_v<decltype(codes({name})), {expected}>);")
     for name, struct in STRUCTS.items():
         lines.append(f"static_assert(sizeof({name}) == {struct.itemsize});")
-        for field, (kind, offset) in struct.fields.items():
-            member = f"decltype({name}::{field})"
+        for part, (kind, offset) in struct.fields.items():
+            member = f"decltype({name}::{part})"
             address = f"std::is_pointer_v<{member}> && {int(kind == signatures.WORD)}"
-            lines.append(f"static_assert(offsetof({name}, {field}) == {offset});")
+            lines.append(f"static_assert(offsetof({name}, {part}) == {offset});")
             lines.append(f"static_assert(code<{member}> == {code_of(kind)} || ({address}));")
     return "\n".join(lines)
 
 
-def compiler_errors(checks):
-    source, _ = runtime.program("Jensen")
+def compiler_errors(checks, model="Jensen"):
+    source, _ = runtime.program(model)
     header = ROOT / "tests/emulator/emulator.hpp"
-    command = ["g++", "-std=c++17", "-fsyntax-only", "-DWINDRAY_MODEL=Jensen", "-include", header]
+    command = ["g++", "-std=c++17", "-fsyntax-only", f"-DWINDRAY_MODEL={model}", "-include", header]
     return subprocess.run(
         [*command, "-x", "c++", "-"], input=source + checks, capture_output=True, text=True
     ).stderr

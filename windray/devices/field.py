@@ -19,7 +19,7 @@ NO_PLACE = -1e29
 _RELAX_VECTORS = 15
 
 _PAIRS_PER_MOVE = 4  # pairs of turbines, in one direction, that cost what a move on a grid does
-_CALL_MOVES = 1000
+_CALL_MOVES = 4000
 
 
 class Effort(NamedTuple):

@@ -90,7 +90,7 @@ struct Ising {
   }
 };
 
-// Discs that may overlap, at a cost. The wind only decides which of a pair bears it.
+// Discs that may overlap, at a cost. A pair meets in a direction and in its opposite, for half each.
 struct Overlap {
   static constexpr bool kSolid = false, kWhole = false;
 
@@ -100,7 +100,7 @@ struct Overlap {
     return team::max(contact - team::sqrt(along * along + aside * aside), team::splat(0.0f));
   }
 
-  static WR_FN Real loss(const Direction&, Real load) { return load; }
+  static WR_FN Real loss(const Direction&, Real load) { return 0.5f * load; }
 };
 
 }  // namespace windray::plane

@@ -46,7 +46,8 @@ class Scorer {
     valid = (valid | stays) & (lane > 0);
     if (team::largest(team::keep(valid, team::splat(1.0f))) == 0.0f) return {centre, kLowest};
 
-    const Real gain = valid ? gains(slot, centre, extent, x, y) : team::splat(kLowest);
+    const Real scored = gains(slot, centre, extent, x, y);  // every lane must take part
+    const Real gain = valid ? scored : team::splat(kLowest);
     const Real drawn = team::fma(random_.gumbel(), team::splat(effort_.temperature), gain);
     const Real index = team::to_real(lane);
     const Mask chosen = index == -pick(drawn == team::largest(drawn), -index);

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from windray.devices.field import VACANT, Field, Layouts, Rated
+from windray.devices.field import VACANT, Field, Layouts
 from windray.search.plane.lattices import choose_lattice
-from windray.search.plane.walks import WALKS
+from windray.search.plane.walks import best_of, walk_for
 from windray.search.plane.workshop import Workshop
 from windray.search.task import Budget, Task
 from windray.settings import PlaneSettings
@@ -31,7 +31,7 @@ def search(
         padded = np.pad(known, ((0, plane.count - len(known)), (0, 0)), constant_values=VACANT)
         if not len((best := workshop.mend(workshop.replicas(padded)).whole().best()).values):
             return None
-    best = _walk(workshop, task.algorithm, best, rough)
+    best = best_of(walk_for(plane, task.algorithm)(workshop, best, rough), best, rough)
     if field.sketching and not budget.over():
         field.sketching = False
         best = field.rate(best.layouts)
@@ -44,10 +44,3 @@ def search(
     if not budget.over():
         best = workshop.quench(workshop.replicas(best.layouts[0]), budget, _POLISH_FINENESS).best()
     return np.asarray(best.layouts[0])
-
-
-def _walk(workshop: Workshop, algorithm: str, best: Rated, budget: Budget) -> Rated:
-    walk = WALKS[algorithm](workshop, best, budget)
-    while not budget.over():
-        best = best.joined(next(walk)).best()
-    return best

@@ -4,12 +4,11 @@ import numpy as np
 
 from windray.devices.field import VACANT, Field, Layouts, Rated
 from windray.search.plane.lattices import packed_lattices
-from windray.search.plane.walks import WALKS, hop
+from windray.search.plane.walks import walk_for
 from windray.search.plane.workshop import Workshop
 from windray.search.task import Budget, Task
 from windray.settings import PlaneSettings
 
-_WALKS = WALKS | {"anneal": hop}
 _CLOSING_SHARE = 0.1
 _PROGRESS = 0.999  # a record lowers the energy to this share, or it is the same layout again
 
@@ -56,8 +55,9 @@ def _most(
 
 def _fit(workshop: Workshop, algorithm: str, known: Layouts | None, budget: Budget) -> Rated:
     """Walks from one start after another, and returns the least overlap that it met."""
+    walk_from = walk_for(workshop.plane, algorithm)
     best = own = _start(workshop, known, budget)
-    walk, stalled = _WALKS[algorithm](workshop, own, budget), 0
+    walk, stalled = walk_from(workshop, own, budget), 0
     while not (workshop.fits(best) or budget.over()):
         if stalled < workshop.settings.patience:
             found = next(walk)
@@ -65,7 +65,7 @@ def _fit(workshop: Workshop, algorithm: str, known: Layouts | None, budget: Budg
             own = own.joined(found).best()
         else:
             own = _start(workshop, None, budget)
-            walk, stalled = _WALKS[algorithm](workshop, own, budget), 0
+            walk, stalled = walk_from(workshop, own, budget), 0
         best = own if own.top > best.top else best
     return best
 

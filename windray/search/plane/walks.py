@@ -7,12 +7,14 @@ from typing import TypeAlias
 import numpy as np
 
 from windray.devices.field import NO_PLACE, Rated
+from windray.plane import Plane
 from windray.search.plane.workshop import Workshop, without
 from windray.search.strips import pick
 from windray.search.task import Budget
 
 Walk: TypeAlias = Callable[[Workshop, Rated, Budget], Iterator[Rated]]
 
+_ANNEALING_SHARE = 0.25
 _FIRST_ANNEAL_SECONDS, _ANNEAL_GROWTH = 1e-5, 4  # the first is for each pair of turbines
 
 
@@ -23,11 +25,18 @@ def anneal(workshop: Workshop, best: Rated, budget: Budget) -> Iterator[Rated]:
     share = _FIRST_ANNEAL_SECONDS * workshop.count**2 / budget.seconds
     while True:
         hot = pick(workshop.rng, settings.heats)
-        cold = settings.discrete_cold if workshop.plane.is_discrete else settings.cold
         part = budget.part(share if share < 1 / 2 else 1)
-        found = workshop.cool(best.layouts[0], hot * roughness, cold * roughness, part)
+        found = workshop.cool(best.layouts[0], hot * roughness, settings.cold * roughness, part)
         yield found
         best, share = best.joined(found).best(), share * _ANNEAL_GROWTH
+
+
+def anneal_and_rebuild(workshop: Workshop, best: Rated, budget: Budget) -> Iterator[Rated]:
+    """For lattices, whose nearly equal columns freeze long before any heat tells them apart."""
+    yield (
+        best := best_of(anneal(workshop, best, part := budget.part(_ANNEALING_SHARE)), best, part)
+    )
+    yield from greedy(workshop, best, budget)
 
 
 def hop(workshop: Workshop, now: Rated, budget: Budget) -> Iterator[Rated]:
@@ -93,9 +102,17 @@ def tabu(workshop: Workshop, now: Rated, budget: Budget) -> Iterator[Rated]:
         yield now
 
 
+def best_of(walk: Iterator[Rated], best: Rated, budget: Budget) -> Rated:
+    while not budget.over():
+        best = best.joined(next(walk)).best()
+    return best
+
+
 def _settled(workshop: Workshop, rebuilt: Rated, otherwise: Rated, budget: Budget) -> Rated:
     whole = rebuilt.whole()
     return workshop.settle(whole.layouts, budget).best() if len(whole.values) else otherwise
 
 
-WALKS: dict[str, Walk] = {"anneal": anneal, "greedy": greedy, "beam": beam, "tabu": tabu}
+def walk_for(plane: Plane, algorithm: str) -> Walk:
+    heated = hop if plane.is_packing else anneal_and_rebuild if plane.is_discrete else anneal
+    return {"anneal": heated, "greedy": greedy, "beam": beam, "tabu": tabu}[algorithm]

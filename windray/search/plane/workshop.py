@@ -96,11 +96,16 @@ class Workshop:
         return float(np.mean(spreads))
 
     def some_slots(self, layout: Layouts) -> list[int]:
-        """A few turbines to place anew: neighbours, or any."""
+        """A few turbines to place anew: neighbours, those in one line of wind, or any."""
         size = int(self.rng.integers(min(self.settings.most_lifted, self.count))) + 1
         order = self.rng.permutation(self.count)
-        if self.rng.random() < 0.5:
-            order = np.argsort(np.hypot(*(layout - layout[order[0]]).T))
+        dx, dy = (layout - layout[order[0]]).T
+        match self.rng.integers(3):
+            case 0:
+                order = np.argsort(np.hypot(dx, dy))
+            case 1:
+                to_x, to_y = self.rng.choice(self.plane.rose.directions)
+                order = order[np.argsort(np.abs(dx * to_y - dy * to_x)[order], kind="stable")]
         return sorted(order[:size].tolist(), reverse=True)
 
     @property

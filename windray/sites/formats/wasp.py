@@ -2,7 +2,7 @@
 
 import math
 import re
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -11,16 +11,8 @@ from windray.plane import Floats
 from windray.sites.climate import Climate, Histogram, Weibull
 from windray.sites.formats.document import Text
 
-_WRG_WIDTHS = (
-    10,
-    10,
-    8,
-    5,
-    5,
-    6,
-    15,
-    3,
-)  # after a name of 10: x, y, z, height, A, k, power, sectors
+_WRG_NAME = 10
+_WRG_WIDTHS = (10, 10, 8, 5, 5, 6, 15, 3)  # x, y, z, height, A, k, power and sectors
 _WRG_SECTOR_WIDTHS = (4, 4, 5)
 _WRG_UNITS = np.array([[1000], [10], [100]])  # of frequency, A and k
 _MOST_NODES = 4_000_000
@@ -138,20 +130,24 @@ def read_wrg(text: Text, notes: list[str]) -> Climate:
 
 
 def _wrg_row(text: Text, number: int, line: str) -> list[float]:
-    """Counted from the right, since names may be blank or hold spaces; or else by the columns."""
-    words = line.split()
-    for count in range((len(words) - 8) // 3, 0, -1):
-        row = _leading_numbers(words[-3 * count - 8 :])
-        if len(row) == 3 * count + 8 and row[7] == count and len(words) - len(row) < 6:
+    """By the fixed columns, or else counted from the right, as a name may hold spaces."""
+    count, spare = divmod(
+        len(line.rstrip()) - _WRG_NAME - sum(_WRG_WIDTHS), sum(_WRG_SECTOR_WIDTHS)
+    )
+    ends = list(accumulate([_WRG_NAME, *_WRG_WIDTHS, *_WRG_SECTOR_WIDTHS * count]))
+    cells, words = [line[begin:end] for begin, end in pairwise(ends)], line.split()
+    readings = [cells] * (count > 0 and not spare and not any(cell.endswith(" ") for cell in cells))
+    most = (len(words) - len(_WRG_WIDTHS)) // 3
+    readings += [
+        words[-3 * sectors - len(_WRG_WIDTHS) :] for sectors in (most, most - 1) if sectors > 0
+    ]
+    for reading in readings:
+        row = _leading_numbers(reading)
+        if len(row) == len(reading) == len(_WRG_WIDTHS) + 3 * row[len(_WRG_WIDTHS) - 1]:
             return row
-    count = (len(line.rstrip()) - 10 - sum(_WRG_WIDTHS)) // sum(_WRG_SECTOR_WIDTHS)
-    ends = np.cumsum([10, *_WRG_WIDTHS, *_WRG_SECTOR_WIDTHS * count])
-    row = _leading_numbers([line[begin:end] for begin, end in pairwise(ends)])
-    if count < 1 or len(row) != 3 * count + 8 or row[7] != count:
-        raise text.error(
-            number, "a point has x, y, z, height, A, k, power, sectors, and 3 numbers for each"
-        )
-    return row
+    raise text.error(
+        number, "a point has x, y, z, height, A, k, power, sectors, and 3 numbers for each"
+    )
 
 
 def _filled(nodes: Floats, text: Text, notes: list[str]) -> Floats:

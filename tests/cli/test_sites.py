@@ -1,0 +1,87 @@
+"""The commands on inputs in YAML, with real Ray and MLflow."""
+
+import json
+import signal
+
+import numpy as np
+import pytest
+import windIO
+from site_support import EXAMPLE, SITE, table, write
+from support import PATIENCE, ROOT, start, wait_for_record, windray
+
+QUICK = ("work=1e7", "tracking=none")
+
+
+def evaluated(*words):
+    return json.loads(windray("evaluate", *words, "--json").stdout)
+
+
+def test_the_example_runs_on_actors_is_tracked_and_its_exports_agree(tmp_path):
+    from mlflow import MlflowClient
+
+    source = EXAMPLE / "site.yaml"
+    run = start("solve", source, "device=cpu", "schedule.seconds_per_turbine=1e-4", cwd=tmp_path)
+    try:
+        wait_for_record(tmp_path, lambda r: any(task["worker"] != "main" for task in r.tasks))
+    finally:
+        run.send_signal(signal.SIGINT)
+    lines, messages = run.communicate(timeout=PATIENCE)
+    assert "windray:" not in messages
+    result = json.loads((tmp_path / "result.json").read_text())
+    assert lines.splitlines()[-1].endswith(
+        f"used=  36 aep_mwh={result['aep_mwh']:.10g} file=layout.csv"
+    )
+
+    for name in ("layout.csv", "layout.geojson", "wind_farm.yaml"):
+        facts = evaluated(source, tmp_path / name)
+        assert (facts["aep_mwh"], facts["feasible"]) == (result["aep_mwh"], True)
+    for part in ("turbines", "directions"):
+        assert sum(each["aep_mwh"] for each in facts[part]) == pytest.approx(result["aep_mwh"])
+    assert facts["capacity_factor"] == pytest.approx(result["aep_mwh"] / (40 * 6 * 8760))
+    windIO.validate(tmp_path / "wind_farm.yaml", "plant/wind_farm")
+
+    wait_for_record(tmp_path, lambda record: "logged" in record.marks)
+    client = MlflowClient(f"sqlite:///{tmp_path}/mlruns/mlflow.db")
+    (tracked,) = client.search_runs([each.experiment_id for each in client.search_experiments()])
+    assert tracked.data.metrics["aep_mwh"] == result["aep_mwh"]
+    assert [each.path for each in client.list_artifacts(tracked.info.run_id, "layouts")] == [
+        "layouts/layout.csv"
+    ]
+
+
+def test_a_sweep_takes_every_kind_and_its_report_draws_them(tmp_path):
+    inputs = (
+        write(tmp_path, SITE),
+        *(ROOT / "examples" / f"{kind}.yaml" for kind in ("lattice", "packing")),
+    )
+    assert windray("solve", *inputs, "-m", "out=sweep", *QUICK, cwd=tmp_path).returncode == 0
+    assert windray("report", tmp_path / "sweep").returncode == 0
+    page = (tmp_path / "sweep" / "report.html").read_text()
+    assert page.count('alt="Layout') == 3
+    assert page.count("If the rose is turned") == 1
+
+
+def test_a_run_continues_from_a_folder_and_verify_judges_it(tmp_path):
+    source = write(tmp_path, SITE)
+    windray("solve", source, "out=a", *QUICK, cwd=tmp_path)
+    windray("solve", source, "out=b", "start=a", "seed=1", *QUICK, cwd=tmp_path)
+    first, second = (evaluated(source, tmp_path / name)["aep_mwh"] for name in "ab")
+    assert second >= first
+    assert windray("verify", source, tmp_path / "b").returncode == 0
+    np.savetxt(
+        tmp_path / "b" / "layout.csv", table(tmp_path / "b" / "layout.csv") / 9, delimiter=","
+    )
+    judged = windray("verify", source, tmp_path / "b")
+    assert (judged.returncode, "too close" in judged.stdout) == (1, True)
+    shown = windray("evaluate", source, tmp_path / "b")
+    assert "not valid" in shown.stderr
+    assert "capacity factor" in shown.stdout
+
+
+def test_a_users_own_layout_file_is_never_lost(tmp_path):
+    mine = "x,y\n-900,0\n"
+    source = write(tmp_path, SITE | {"existing": "layout.csv"}, {"layout.csv": mine})
+    refused = windray("solve", source, *QUICK, cwd=tmp_path)
+    assert (refused.returncode, "would replace this input" in refused.stderr) == (2, True)
+    assert windray("solve", write(tmp_path, SITE), *QUICK, cwd=tmp_path).returncode == 0
+    assert [path.read_text() for path in tmp_path.glob("earlier-files-*/*")] == [mine]

@@ -1,0 +1,53 @@
+"""Inputs in YAML for tests."""
+
+import numpy as np
+import pytest
+import yaml
+from support import ROOT
+
+from windray.inputs.studies import read_study
+
+EXAMPLE = ROOT / "examples" / "site"
+DATA = ROOT.parent / "shared" / "data"
+needs_data = pytest.mark.skipif(
+    not DATA.is_dir(), reason="needs the public files in ../shared/data"
+)
+
+SQUARE = [[0, 0], [1, 0], [1, 1], [0, 1]]
+ELL = [[0, 0], [2400, 0], [2400, 900], [1000, 900], [1000, 2200], [0, 2200]]
+SITE = {
+    "turbine": {"curve": str(EXAMPLE / "turbine.csv"), "diameter": 160, "hub_height": 105},
+    "wind": str(EXAMPLE / "wind.csv"),
+    "boundary": ELL,
+    "count": 7,
+}
+
+
+def write(folder, document, files=None):
+    for name, content in (files or {}).items():
+        (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    path = folder / "input.yaml"
+    path.write_text(document if isinstance(document, str) else yaml.safe_dump(document))
+    return path
+
+
+def study(folder, document, files=None):
+    return read_study(write(folder, document, files))
+
+
+def site(folder, files=None, **changes):
+    return study(folder, SITE | changes, files).site
+
+
+def table(path):
+    return np.loadtxt(path, delimiter=",", skiprows=1, ndmin=2)
+
+
+def wrg(scales, pitch=2500, name="Point"):
+    """Four sectors of equal frequency, with k = 2 and each node's own A, indexed [y][x]."""
+    lines = [f"{len(scales[0])} {len(scales)} 0 0 {pitch}"]
+    for (row, column), scale in np.ndenumerate(scales):
+        head = f"{name:10}{column * pitch:10.1f}{row * pitch:10.1f}{0:8}{105:5}"
+        head += f"{scale:5.1f}{2:6.2f}{0:15}{4:3}"
+        lines.append(head + f"{250:4}{round(10 * scale):4}{200:5}" * 4)
+    return "\n".join(lines) + "\n"
