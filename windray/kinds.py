@@ -22,12 +22,9 @@ class Kind(NamedTuple):
     def number(self, value: float) -> str:
         return f"{value:,.{self.decimals}f}"
 
-    def amount(self, value: float) -> str:
-        return (
-            f"{self.number(value)} {self.unit}"
-            if self.unit
-            else f"{self.title} {self.number(value)}"
-        )
+    def total(self, value: float) -> str:
+        number = self.number(value)
+        return f"{number} {self.unit} in all" if self.unit else f"{self.title} {number}"
 
     def layout_name(self, index: int) -> str:
         return layout_name(index) if self is CONTEST else LAYOUT_CSV

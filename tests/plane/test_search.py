@@ -93,7 +93,7 @@ def test_the_best_known_packings_of_a_square_are_found(tmp_path, count, radius):
 
 
 @pytest.mark.parametrize(
-    ("radius", "most"), [(0.6, 0), (0.25, 4), (0.2, 5), (0.1, 25), (0.148, 10)]
+    ("radius", "most"), [(0.6, 0), (0.25, 4), (0.2, 5), (0.1, 25), (0.148, 10), (0.0168, 986)]
 )
 def test_without_a_count_the_most_that_fit_are_found(tmp_path, radius, most):
     found = solve(
@@ -101,7 +101,7 @@ def test_without_a_count_the_most_that_fit_are_found(tmp_path, radius, most):
         {"kind": "packing", "boundary": SQUARE, "radius": radius},
         3e7 if most == 10 else 3e6,
     )
-    assert len(found.layout) == found.power == most
+    assert len(found.layout) == found.power >= most
     assert site_oracle.overlap(discs(found.layout, radius)) < 1e-12
 
 

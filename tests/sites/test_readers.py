@@ -240,6 +240,8 @@ def test_degrees_are_projected_or_refused(tmp_path):
         ({"boundary": [[0, 0], [900, 900], [900, 0], [0, 900]]}, "", "Self-intersection"),
         ({"exclusions": [ELL]}, "", "the exclusions leave nothing"),
         ({"exclusions": ["f.json"]}, '{"type": "Point", "coordinates": [500, 500]}', "buffer"),
+        ({"existing": "f.csv"}, "x,y\n#REF!,5\n700,800\n", "line 2: in column 1, '#REF!'"),
+        ({"existing": "f.csv"}, "x;y\n1.200;5,5\n700;800\n", "line 2: 1.200 is ambiguous"),
         ({"existing": "f.csv"}, "x,y\nabc,5\n700,800\n", "f.csv, line 2: in column 1, 'abc'"),
         ({"existing": "f.csv"}, "x,y\n700,800\n700,5,800\n700,900", "line 3: there are 3 values"),
     ],

@@ -99,7 +99,7 @@ class Terminal:
         total = sum(solution.power for solution in self._best.values())
         self.say(
             f"{'Stopped' if stopped else 'Finished'} after {self._clock.elapsed():.1f} s "
-            f"with {self._kind.amount(total)} in all. Layouts are in {out.resolve()}"
+            f"with {self._kind.total(total)}. Layouts are in {out.resolve()}"
         )
 
     def _print(self, line: str, stream: TextIO) -> None:

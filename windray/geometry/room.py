@@ -61,21 +61,24 @@ class Room:
         )
 
     def _flush_grid(self, radius: float, most: int) -> Points:
-        """The kernels need a little play, so they would miss a square grid that fits exactly."""
+        """The fullest of the plain grids that begin in a corner of the region's box.
+
+        The kernels need a little play, so they would miss one that fits exactly.
+        """
         inset = radius * self.discs_inside
         low, high = self.region.corners + np.array([[inset], [-inset]])
         sparse = math.sqrt(self.region.area / most) / 2
         pitch = max(2 * radius, sparse, math.sqrt(abs(np.prod(high - low)) / _MOST_GRID_POINTS))
-        counts = np.floor((high - low) / pitch + _ROUNDING / 10).clip(-1, _MOST_GRID_POINTS) + 1
-        axes = (first + pitch * np.arange(count) for first, count in zip(low, counts, strict=True))
-        points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
-        points = points[self._lack(points, np.full(len(points), radius)) == 0]
-        overlaps = self._overlaps(
-            points, np.full(len(points), radius), self.fixed, self.fixed_radii
-        )
-        points = points[~overlaps.any(axis=1)]
+        size = (high - low) / pitch
+        grids = _grid(size, 0), _grid(size, 0.5), _grid(size[::-1], 0.5)[:, ::-1]
+        points = max((self._clear(low + pitch * grid, radius) for grid in grids), key=len)
         chosen = np.linspace(0, len(points) - 1, min(most, len(points))).round().astype(int)
         return np.asarray(points[chosen])
+
+    def _clear(self, points: Points, radius: float) -> Points:
+        radii = np.full(len(points), radius)
+        overlaps = self._overlaps(points, radii, self.fixed, self.fixed_radii)
+        return np.asarray(points[(self._lack(points, radii) == 0) & ~overlaps.any(axis=1)])
 
     def _lack(self, points: Points, radii: Floats) -> Floats:
         lack = radii * self.discs_inside - self.region.depth(points)
@@ -88,6 +91,14 @@ class Room:
 
     def _tolerance(self, radii: Floats) -> Floats:
         return np.asarray(_ROUNDING * radii + 4 * np.spacing(np.abs(self.region.corners).max()))
+
+
+def _grid(size: Floats, stagger: float) -> Points:
+    """Points 1 apart over a box, with every other row shifted."""
+    steps = np.array([1, math.sqrt(1 - stagger**2)])
+    counts = np.floor(size / steps + _ROUNDING / 10).clip(-1, _MOST_GRID_POINTS).astype(int) + 1
+    column, row = np.indices(tuple(counts)).reshape(2, -1)
+    return np.column_stack([column + stagger * (row % 2), row * steps[1]])
 
 
 def _named(point: Floats) -> str:

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, PathPatch
 from matplotlib.path import Path
 from matplotlib.projections.polar import PolarAxes
+from matplotlib.ticker import MaxNLocator
 
 from windray.contest.model import COLUMNS_PER_ROW, ROTOR_RADIUS, ContestProblem, power_curve
 from windray.geometry.region import Region, rings_of
@@ -150,11 +151,14 @@ def _packing(packing: PackingProblem, layout: Points) -> Figure:
 def _lattice(lattice: LatticeProblem, layout: Points) -> Figure:
     shape = float(np.clip(lattice.rows / lattice.columns, 0.3, 1.2))
     figure = Figure(figsize=(7.5, 6 * shape + 1), layout="constrained")
-    axes, speeds = figure.subplots(), np.full((lattice.rows, lattice.columns), np.nan)
-    speeds[tuple(layout.T[::-1].astype(int))] = lattice.speeds(layout)
-    axes.set_facecolor("#eeeeee")
-    image = axes.imshow(speeds, cmap="viridis", aspect="auto", interpolation="nearest")
-    figure.colorbar(image, label="speed at the turbine", format="{x:.6g}")
+    axes = figure.subplots()
+    size = (250 / max(lattice.rows, lattice.columns, 10)) ** 2
+    dots = axes.scatter(
+        layout[:, 0], layout[:, 1], size, lattice.speeds(layout), edgecolors="black"
+    )
+    figure.colorbar(dots, label="speed at the turbine", format="{x:.6g}")
+    axes.set(xlim=(-0.5, lattice.columns - 0.5), ylim=(lattice.rows - 0.5, -0.5), axisbelow=True)
+    axes.grid(alpha=0.3)
     axes.locator_params(integer=True)
     axes.set(xlabel="column", ylabel="row")
     axes.set_title(
@@ -194,7 +198,7 @@ def _draw_rose(
     width = 2 * np.pi / max(len(directions), 16)
     axes.bar(np.radians(directions), values, width, color=colour, label=label, antialiased=False)
     axes.set_thetagrids([0, 90, 180, 270], list("NESW"))
-    axes.locator_params(axis="y", nbins=4)
+    axes.set_rticks(MaxNLocator(4).tick_values(0, axes.get_ylim()[1])[1:-1])
     axes.tick_params(labelsize=8)
     axes.set_title(title, fontsize=10)
 

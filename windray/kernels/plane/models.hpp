@@ -90,7 +90,8 @@ struct Ising {
   }
 };
 
-// Discs that may overlap, at a cost. A pair meets in a direction and in its opposite, for half each.
+// Discs that may overlap, at a cost. A pair meets in a direction and in its opposite, for half
+// each.
 struct Overlap {
   static constexpr bool kSolid = false, kWhole = false;
 

@@ -5,6 +5,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from itertools import zip_longest
 
 import numpy as np
@@ -17,6 +18,8 @@ _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE | 
 _WORD = re.compile(
     r'"[^"]*"|\S+(?:\s+[(\[][^)\]]*[)\]])?'
 )  # a unit in brackets stays with its name
+_COMMENT = re.compile(r"^\s*#(?![A-Z/0]+[!?]|N/A)[# ]*")  # not a spreadsheet's #DIV/0!
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # its mark may be for thousands
 _TAIL, _HEAD = 20, 60  # the lines that show the separator, and that may hold the header
 
 
@@ -24,9 +27,9 @@ class Table:
     def __init__(self, text: Text) -> None:
         self.text = text
         lines = [(n, line) for n, line in enumerate(text.content.split("\n"), 1) if line.strip()]
-        commented = {n for n, line in lines if line.lstrip().startswith("#")}
+        commented = {n for n, line in lines if _COMMENT.match(line)}
         split = _splitter([line for n, line in lines if n not in commented][-_TAIL:])
-        rows = [(n, split(line.lstrip("# ").rstrip("\x1a"))) for n, line in lines]
+        rows = [(n, split(_COMMENT.sub("", line).rstrip("\x1a"))) for n, line in lines]
         rows = [(n, [cell.strip(' "') for cell in cells]) for n, cells in rows]
         rows = [(n, cells) for n, cells in rows if any(cells)]
         data = [(n, cells) for n, cells in rows if n not in commented and _has_number(cells)]
@@ -82,6 +85,8 @@ class Table:
                 raise self.error(row, f"there are {len(cells)} values, but {self.width} columns")
             cell = cells[index] if index < len(cells) else ""
             value = float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else other(cell)
+            if (grouped := _GROUPED.fullmatch(cell)) and self._decimal_marks - {grouped[1]}:
+                raise self.error(row, f"{cell} is ambiguous; write numbers with no thousands mark")
             if value is None or math.isinf(value):
                 cause = f"{cell[:40]!r} is not a number" if cell else "a value is missing"
                 raise self.error(row, f"in column {index + 1}, {cause}")
@@ -95,6 +100,13 @@ class Table:
 
     def error(self, row: int, cause: str) -> InputError:
         return self.text.error(self.rows[row][0], cause)
+
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        """Those in numbers that cannot be read another way."""
+        cells = (cell for _, cells in self.rows[:_HEAD] for cell in cells)
+        plain = (cell for cell in cells if _NUMBER.fullmatch(cell) and not _GROUPED.fullmatch(cell))
+        return {mark for cell in plain for mark in ".," if mark in cell}
 
     def _is_header(self, cells: list[str]) -> bool:
         return sum(map(bool, cells)) >= 2 and not _has_number(cells)
