@@ -44,7 +44,7 @@ install() {
   index=${PIP_INDEX_URL:-$("${pip[@]}" config get global.index-url 2>/dev/null || true)}
   "${pip[@]}" install --quiet --constraint constraints.txt uv 2>/dev/null &&
     env ${index:+"UV_DEFAULT_INDEX=$index"} "$venv/bin/uv" pip install --python "$venv/bin/python" \
-      --compile-bytecode --reinstall-package windray "${wanted[@]}" 2>/dev/null ||
+      --reinstall-package windray "${wanted[@]}" 2>/dev/null ||
     "${pip[@]}" install "${wanted[@]}"
 }
 
@@ -65,6 +65,8 @@ set_up() {
   fingerprint "$extras" >"$stamp"
 }
 
+# Start-up comes out of the time limit, so a run must find its bytecode ready.
+unset PYTHONDONTWRITEBYTECODE
 run_extras=
 test_extras=test,sites
 [[ -e /proc/driver/nvidia ]] && run_extras=gpu
@@ -86,6 +88,7 @@ if [[ ${1-} == test ]]; then
   exec python -m pytest --numprocesses 2 --dist loadfile "$@"
 fi
 
+export UV_COMPILE_BYTECODE=1 # tests import too little of it to repay that
 # A contest run waits for nothing that it does not need.
 if [[ $* =~ \.(ya?ml|YA?ML)( |$) ]]; then
   set_up sites "$site_extras"

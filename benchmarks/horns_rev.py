@@ -11,6 +11,7 @@ import contextlib
 import io
 import time
 import timeit
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -90,7 +91,10 @@ def compare_evaluations() -> None:
     deficit = NOJDeficit(k=K, ct2a=ct2a_mom1d, rotorAvgModel=None)
     theirs = PropagateDownwind(hornsrev1.Hornsrev1Site(), hornsrev1.V80(), deficit, SquaredSum())
     ours = read_site(FOLDER / "input.yaml")
-    tools = {"windray": lambda: ours.power(BUILT), "PyWake": lambda: 1000 * theirs.aep(*BUILT.T)}
+    tools: dict[str, Callable[[], float]] = {
+        "windray": lambda: ours.power(BUILT),
+        "PyWake": lambda: 1000 * theirs.aep(*BUILT.T),
+    }
     turns = [[timeit.timeit(tool, number=1) for tool in tools.values()] for _ in range(9)]
     for (name, tool), seconds in zip(
         tools.items(), medians := np.median(turns, axis=0), strict=True

@@ -1,3 +1,4 @@
+import copy
 import importlib
 import os
 import sys
@@ -21,9 +22,14 @@ hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, 
 hypothesis_settings.load_profile("seeded")
 
 
-@pytest.fixture
-def settings():
+@pytest.fixture(scope="session")
+def default_settings():
     return load_settings()
+
+
+@pytest.fixture
+def settings(default_settings):
+    return copy.deepcopy(default_settings)
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,7 @@
 """Problems and helpers that several test files share."""
 
 import contextlib
+import os
 import re
 import subprocess
 import sys
@@ -60,8 +61,18 @@ def wait_for(condition):
     deadline = time.monotonic() + PATIENCE
     while not (result := condition()):
         assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.05)
+        for run in descendants("windray solve"):
+            with contextlib.suppress(psutil.NoSuchProcess):
+                give_way(thread.id for thread in run.threads() if thread.id != run.pid)
+        time.sleep(0.1)
     return result
+
+
+def give_way(threads):
+    """An endless search would take half the CPU from the start of Ray or MLflow that is awaited."""
+    for thread in threads:
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.setpriority(os.PRIO_PROCESS, thread, 12)
 
 
 def is_running(process):

@@ -9,6 +9,8 @@ import windIO
 from site_support import EXAMPLE, SITE, table, write
 from support import PATIENCE, ROOT, start, wait_for_record, windray
 
+from windray.inputs.studies import read_study
+
 QUICK = ("work=1e7", "tracking=none")
 
 
@@ -20,7 +22,9 @@ def test_the_example_runs_on_actors_is_tracked_and_its_exports_agree(tmp_path):
     from mlflow import MlflowClient
 
     source = EXAMPLE / "site.yaml"
-    run = start("solve", source, "device=cpu", "schedule.seconds_per_turbine=1e-4", cwd=tmp_path)
+    run = start(
+        "solve", source, "device=cpu", "cores=1", "schedule.seconds_per_turbine=1e-4", cwd=tmp_path
+    )
     try:
         wait_for_record(tmp_path, lambda r: any(task["worker"] != "main" for task in r.tasks))
     finally:
@@ -32,9 +36,13 @@ def test_the_example_runs_on_actors_is_tracked_and_its_exports_agree(tmp_path):
         f"used=  36 aep_mwh={result['aep_mwh']:.10g} file=layout.csv"
     )
 
-    for name in ("layout.csv", "layout.geojson", "wind_farm.yaml"):
-        facts = evaluated(source, tmp_path / name)
-        assert (facts["aep_mwh"], facts["feasible"]) == (result["aep_mwh"], True)
+    study = read_study(source)
+    for name in ("layout.geojson", "wind_farm.yaml"):
+        assert np.array_equal(
+            study.read_any_layout(tmp_path / name), table(tmp_path / "layout.csv")
+        )
+    facts = evaluated(source, tmp_path / "layout.csv")
+    assert (facts["aep_mwh"], facts["feasible"]) == (result["aep_mwh"], True)
     for part in ("turbines", "directions"):
         assert sum(each["aep_mwh"] for each in facts[part]) == pytest.approx(result["aep_mwh"])
     assert facts["capacity_factor"] == pytest.approx(result["aep_mwh"] / (40 * 6 * 8760))

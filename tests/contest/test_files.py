@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from support import problem_file
 
 from windray import ContestProblem, InputError, generate, read_problems
-from windray.contest.layout_file import format_layout, read_layout, report_line
+from windray.contest.layout_file import figures, format_layout, read_layout
 from windray.contest.problem_file import parse_problems
 from windray.problem import as_layout
 from windray.text import write_atomically
@@ -105,9 +105,7 @@ def test_generated_problems_survive_a_round_trip(tmp_path):
 
 def test_output_has_the_contests_c_formats():
     assert format_layout(7, PROBLEM, as_layout([(1, 5), (8, 0)])) == LAYOUT
-    assert report_line(1.5, 7, 12, 3456.78) == (
-        "elapsed_s=   1.500 problem=07 used=  12 power_kW=    3456.8 file=layout_t_p07.txt"
-    )
+    assert figures(7, 12, 3456.78) == "problem=07 used=  12 power_kW=    3456.8"
 
 
 @pytest.mark.parametrize(

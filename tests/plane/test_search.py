@@ -157,7 +157,7 @@ def test_every_algorithm_improves_a_site_and_keeps_its_rules(tmp_path, portfolio
 
 def test_a_lone_turbine_goes_to_the_windiest_corner(tmp_path):
     document = SITE | {"wind": "map.wrg", "count": 1}
-    found = solve(tmp_path, document, files={"map.wrg": wrg([[8, 10], [7, 8]])})
+    found = solve(tmp_path, document, 2e6, files={"map.wrg": wrg([[8, 10], [7, 8]])})
     assert found.layout[0] == pytest.approx([2400, 0], abs=1)
 
 

@@ -8,7 +8,7 @@ from contextlib import ExitStack
 
 import oracle
 import pytest
-from support import PATIENCE, ROOT, descendants, is_running, random_problem, wait_for
+from support import PATIENCE, ROOT, descendants, give_way, is_running, random_problem, wait_for
 
 from windray import Solution
 from windray.clock import Clock
@@ -32,6 +32,8 @@ class Run:
 
         def emit(event):
             lists[type(event)].append(event)
+            pools = (each for each in threading.enumerate() if each.name.startswith("ThreadPool"))
+            give_way(each.native_id for each in pools if each.native_id)
             if not stop.is_set() and until(self):
                 stop.set()
 

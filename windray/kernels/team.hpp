@@ -15,7 +15,7 @@
 namespace windray {
 
 namespace team {
-constexpr int kTableSize = 8;  // for `look_up`
+enum { kTableSize = 8 };  // for `look_up`; nvcc would warn of a constant that only the plane uses
 
 // To the nearest whole number, for magnitudes under 2^22.
 WR_FN Real round(Real a) { return (a + 0x1.8p23f) - 0x1.8p23f; }

@@ -43,6 +43,13 @@ class Job:
     coordinator: Coordinator
 
 
+@dataclass(frozen=True)
+class Failure:
+    """The host's last message. Its log would not do, since Ray goes on writing there."""
+
+    reason: str
+
+
 class Cluster:
     """Starts Ray in the background. No method waits for it."""
 
@@ -119,6 +126,9 @@ class Cluster:
             ):
                 if isinstance(message := self._link.recv(), str):
                     signals[message].set()
+                elif isinstance(message, Failure):
+                    self._lose(message.reason)
+                    return
                 elif message:
                     self._events.put(message)
             self._lose("it does not answer")

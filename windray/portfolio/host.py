@@ -3,19 +3,20 @@
 Started by `cluster.Cluster`, which also describes the messages.
 """
 
+import contextlib
 import os
 import shutil
 import sys
 import threading
 from multiprocessing.connection import Connection
-from typing import Any
+from typing import Any, NoReturn
 
 import ray
 
 from windray.devices.cuda.runtime import NoGpuError, count_gpus
 from windray.errors import brief
 from windray.portfolio import nodes
-from windray.portfolio.cluster import DONE, READY, STAFFED, Job, Roster, kill_session
+from windray.portfolio.cluster import DONE, READY, STAFFED, Failure, Job, Roster, kill_session
 from windray.portfolio.desk import Desk
 from windray.portfolio.events import Notice
 from windray.portfolio.staff import Staff, on_node
@@ -42,7 +43,7 @@ class Host:
         ).remote()
         self._staff = Staff(roster, posts, self._warn)
 
-    def serve(self) -> None:
+    def serve(self) -> NoReturn:
         """A job can begin when one worker is ready; others, such as GPUs that compile, join it."""
         ray.get(self._desk.__ray_ready__.remote())
         while True:
@@ -100,10 +101,11 @@ def main() -> None:
     try:
         Host(link, folder).serve()
     except ray.exceptions.RayActorError:
-        print("the coordinator is gone", file=sys.stderr, flush=True)
+        reason = "the coordinator is gone"
     except Exception as error:
-        print(brief(error), file=sys.stderr, flush=True)
-    link.close()
+        reason = brief(error)
+    with contextlib.suppress(OSError), link:
+        link.send(Failure(reason))
     watchdog.join()  # the main process ends Ray, much faster than `ray.shutdown` would
 
 

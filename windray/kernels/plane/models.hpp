@@ -29,7 +29,7 @@ struct Wake {
 
   // The curve has a parabola for each piece of the range of deficits.
   static WR_FN Real loss(const Direction& direction, Real load) {
-    constexpr float kLast = team::kTableSize - 0.001f;
+    constexpr float kLast = float(team::kTableSize) - 0.001f;
     const Real place = team::min(team::sqrt(load) * kPiecesPerDeficit, team::splat(kLast));
     const Int piece = team::truncate(place);
     const Real part = place - team::to_real(piece);
