@@ -10,8 +10,12 @@ find_package(nanobind CONFIG REQUIRED)
 # one's code, and a wheel built on one machine runs on another.
 function(add_kernel_module level)
   set(name _${level})
+  set(sources windray/devices/native/module.cpp)
+  if(NOT level STREQUAL avx512) # the plane's searches are tuned for at most eight lanes
+    list(APPEND sources windray/devices/native/plane.cpp)
+  endif()
   nanobind_add_module(${name} NB_STATIC NB_SUPPRESS_WARNINGS NOMINSIZE NB_DOMAIN windray_${level}
-                      windray/devices/native/module.cpp windray/devices/native/plane.cpp)
+                      ${sources})
   target_include_directories(${name} PRIVATE windray/kernels)
   target_compile_definitions(${name} PRIVATE WINDRAY_MODULE=${name})
   # Without contraction a term rounds alike wherever it is computed, so it cancels exactly.
@@ -23,4 +27,5 @@ endfunction()
 add_kernel_module(baseline)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_kernel_module(avx2 -mavx2 -mfma -mbmi -mbmi2 -mpopcnt)
+  add_kernel_module(avx512 -mavx512f -mavx512dq -mavx512vl -mfma -mbmi -mbmi2 -mpopcnt)
 endif()

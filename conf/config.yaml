@@ -51,13 +51,16 @@ schedule:
   longest_cushion: 5
   first_answer_seconds: 0.1 # for each problem
   handover_seconds: 0.5 # the longest task while Ray starts, so that the actors soon take over
-  base_weight: 50 # a problem's share of the time goes by its turbines plus this
+  # A problem's share of the time goes by (turbines + base_weight) ^ weight_exponent. All problems
+  # count alike in the ranking, and a second buys more on a small one.
+  base_weight: 50
+  weight_exponent: 0.6
 
   # Annealing is a tournament. The first round starts afresh; each later anneal splices the best
   # strips of several earlier layouts and reheats them. Shares are of the problem's time.
   rounds:
-    - { share: 0.22, anneals: 8, heat: 0.12 }
-    - { share: 0.63, anneals: 1, heat: 0.07 }
+    - { share: 0.22, anneals: 6, heat: 0.12 }
+    - { share: 0.63, anneals: 1, heat: 0.06 }
   # With more time than this for each turbine, rounds grow both wider and deeper.
   seconds_per_turbine: 0.03
   parents: 8 # layouts spliced into one start

@@ -53,7 +53,7 @@ def emulated_gpu(monkeypatch, emulator_cache):
         sys.modules["cupy"] = real
 
 
-@pytest.fixture(params=["avx2", "baseline", "emulated", "cuda"])
+@pytest.fixture(params=["avx512", "avx2", "baseline", "emulated", "cuda"])
 def device(request, monkeypatch, settings):
     if request.param == "emulated":
         request.getfixturevalue("emulated_gpu")

@@ -1,12 +1,12 @@
 # Temperatures ("heats") are shares of the power of a lone turbine on a good cell.
 cold: 0.007 # geometric cooling ends here
-quench_share: 0.05 # the last of the time, in which the heat falls from `cold` to nothing
+quench_share: 0.08 # the last of the time, in which the heat falls from `cold` to nothing
 
 # The kinds of step, taken in turn. Each scores `candidates` among the free cells of a window.
 proposals:
   - { lifts: true, stride: 1, half_columns: 8, half_rows: 3, candidates: 16 }
   - { lifts: false, stride: 1, half_columns: 15, half_rows: 3, candidates: 16 }
-  - { lifts: true, stride: 1, half_columns: 3, half_rows: 2, candidates: 8 }
+  - { lifts: true, stride: 1, half_columns: 3, half_rows: 2, candidates: 16 }
   - { lifts: true, stride: 1, half_columns: 12, half_rows: 3, candidates: 16 }
   - { lifts: false, stride: 2, half_columns: 15, half_rows: 2, candidates: 16 }
 quench_proposals:
@@ -24,13 +24,15 @@ price_rate: 0.1
 slack: 0.5
 
 # Fresh anneals vary, so that they settle on different structures.
-greedy_starts: 0.5 # the share that starts from a greedy layout and not from an empty one
+windy_starts: 0.2 # the share that starts with only the windiest cells of each row packed
+windy_shares: [0.1, 0.15, 0.25] # of a row, for such a start
+greedy_starts: 0.5 # the share of the others that starts from a greedy layout, not an empty one
 heat_spread: 1.7 # the heat is multiplied or divided by up to this
 reluctance_spread: 1.2
 
 # Refinement anneals one strip of the best layout again.
 strip_rows: [24, 48, 96]
-strip_heats: [0.035, 0.055, 0.08]
+strip_heats: [0.025, 0.04, 0.06]
 
 # Where two layouts are spliced, the seam is annealed.
 seam_cost: 0.4 # the share of a seam's loss that is expected to remain

@@ -76,7 +76,7 @@ def test_every_thread_works_until_the_deadline_and_no_longer(settings, crew):
 
 def test_larger_problems_get_more_time(settings):
     spent = seconds_by(simulate(*opened(settings, [50, 450]), [1, 1]), lambda task: task.problem)
-    assert spent[1] / spent[0] == pytest.approx(5, rel=0.15)
+    assert spent[1] / spent[0] == pytest.approx(5**settings.schedule.weight_exponent, rel=0.15)
 
 
 def test_time_goes_to_what_repays_it(settings):

@@ -16,6 +16,7 @@ from windray.problem import as_layout
 from windray.search.anneal import Annealer
 from windray.search.runner import run_task
 from windray.search.splice import best_cuts, splice
+from windray.search.starts import on_the_windiest
 from windray.search.task import Budget, Task
 from windray.settings import ALGORITHMS
 
@@ -51,6 +52,21 @@ def test_each_algorithm_improves_on_the_first_answer(algorithm, most, settings):
     first = run(problem, settings, "greedy", 0)
     better = run(problem, settings, algorithm, 1, (first,), seconds=0.2)
     assert oracle.power(problem.wind, better) > oracle.power(problem.wind, first)
+
+
+@given(st.integers(1, 40), st.integers(1, 40), st.floats(0, 30), st.floats(0.01, 1))
+def test_a_start_on_the_windiest_cells_is_valid(width, height, spacing, share):
+    problem = random_problem(0, width, height, spacing, most=25)
+    assert oracle.is_valid(problem, on_the_windiest(problem.grid(), share))
+
+
+def test_a_windy_start_fills_a_hot_spot_and_leaves_its_rows_empty(settings):
+    wind = np.full((24, 240), 9.0)
+    wind[:, 180:] = 20
+    settings.algorithm.anneal.windy_starts = 1
+    layout = run(ContestProblem(wind, 6, 500), settings, "anneal", 0, heat=0.05)
+    assert len(layout) >= 30
+    assert layout[:, 0].min() >= 180
 
 
 def test_beam_builds_a_layout_from_nothing(settings):

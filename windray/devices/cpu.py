@@ -40,7 +40,9 @@ _REBUILD_CALL, _REBUILD_LOOKS = 1000, 4
 @cache
 def simd_levels() -> tuple[str, ...]:
     """The levels that this CPU runs, best first."""
-    return ("avx2", "baseline") if _module("baseline").runs_avx2() else ("baseline",)
+    plain = _module("baseline")
+    runs = {"avx512": plain.runs_avx512(), "avx2": plain.runs_avx2(), "baseline": True}
+    return tuple(level for level in runs if runs[level])
 
 
 def simd_level() -> str:
@@ -67,7 +69,7 @@ class Cpu:
 
 class _HostMemory:
     def __init__(self) -> None:
-        self._module = _module(simd_level())
+        self._module = _module(simd_level().replace("avx512", "avx2"))  # see CMakeLists.txt
 
     def empty(self, size: int, dtype: DTypeLike) -> NDArray[Any]:
         return np.empty(size, dtype)

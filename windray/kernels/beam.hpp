@@ -53,7 +53,8 @@ class Beam {
         const int rows = lesser(kWindowRows, strip.count() - first);
         const Window column{x, 1, 1, strip.begin + first, rows};
         free_.find(farm_, column, -1);
-        for (int i = 0; i < free_.count(); ++i) extend(free_.nth(column, i));
+        for (int i = 0; i < rows; ++i)
+          if (free_.row_bits[i]) extend({x, column.south + i});
       }
       if (x == last) break;
     }

@@ -136,7 +136,8 @@ struct Farm {
   }
 
   static WR_FN Real power(Real own_wind, Real own_load) {
-    return Model::template power<Exact>(own_wind, own_load);
+    return Model::kPowerPerOutput *
+           (Model::template output<Exact>(own_wind, own_load) - Model::kIdleOutput);
   }
 
   // Returns the load that a turbine on a cell would bear, and calls `visit(first slot, terms)` with

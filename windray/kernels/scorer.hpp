@@ -41,8 +41,19 @@ class Scorer {
     const int free = list_.free.count(), taken = lesser(free, most);
     if (taken == 0) return;
     const int step = (free << 16) / taken, first = random.below(step);
-    team::for_each(
-        taken, [&](int i) { put(size_ + i, list_.free.nth(window_, (first + i * step) >> 16)); });
+    for (int i = 0; i < size_ + taken; i += team::kWidth) {
+      const Int own = team::lanes() + (i - size_);
+      const Mask drawn = (own >= 0) & (own < taken);
+      Int x, y;
+      list_.free.nth(window_, drawn ? (own * step + first) >> 16 : Int{}, x, y);
+      const auto fill = [&](float* values, Real fresh) {
+        team::store(values + i, own < 0 ? team::load(values + i) : fresh);
+      };
+      fill(list_.x, team::to_real(x));
+      fill(list_.y, team::to_real(y));
+      fill(list_.wind, team::gather(farm_.grid.wind, y * farm_.grid.width + x));
+    }
+    team::sync();
     size_ += taken;
   }
 
@@ -51,13 +62,14 @@ class Scorer {
   WR_FN void score() {
     find_neighbours();
     for (int i = 0; i < size_; i += team::kWidth)
-      team::store(list_.gain + i, power_with<Math>(team::load(list_.x + i), team::load(list_.y + i),
-                                                   team::load(list_.wind + i)));
+      team::store(list_.gain + i,
+                  output_with<Math>(team::load(list_.x + i), team::load(list_.y + i),
+                                    team::load(list_.wind + i)));
     team::sync();
     const float without = list_.gain[0];
     team::sync();
     for (int i = 0; i < size_; i += team::kWidth)
-      team::store(list_.gain + i, team::load(list_.gain + i) - without);
+      team::store(list_.gain + i, Model::kPowerPerOutput * (team::load(list_.gain + i) - without));
     team::sync();
   }
 
@@ -100,9 +112,9 @@ class Scorer {
     team::sync();
   }
 
-  // The power of a new turbine and of all the window's downwind neighbours.
+  // The output of a new turbine and of all the window's downwind neighbours.
   template <class Math>
-  WR_FN Real power_with(Real x, Real y, Real wind) const {
+  WR_FN Real output_with(Real x, Real y, Real wind) const {
     Real load = team::splat(kNoLoad);
     for (int i = 0; i < upwind_count_; ++i) {
       const int slot = farm_.first_list[i];
@@ -115,11 +127,11 @@ class Scorer {
       const int slot = farm_.second_list[i];
       const Real dx = farm_.x[slot] - x, other = team::splat(farm_.wind[slot]);
       const Mask waked = (dx > 0.0f) & Model::covers(dx, team::abs(y - farm_.y[slot]));
-      total += Model::template power<Math>(
+      total += Model::template output<Math>(
           other,
           Model::template add_term<Math>(team::splat(farm_.load[slot]), waked, dx, wind, other));
     }
-    return total + Model::template power<Math>(wind, load);
+    return total + Model::template output<Math>(wind, load);
   }
 
   const Farm<Model>& farm_;

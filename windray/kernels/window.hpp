@@ -75,11 +75,18 @@ struct FreeCells {
     });
   }
 
-  WR_FN Cell nth(const Window& window, int rank) const {
-    int row = 0;
-    for (int next = 1; next < kWindowRows; ++next) row += before_row[next] <= rank;
-    const int column = team::nth_bit(row_bits[row], rank - before_row[row]);
-    return {window.west + column * window.stride, window.south + row};
+  // Each lane's cell, by its rank among the free ones.
+  WR_FN void nth(const Window& window, Int rank, Int& x, Int& y) const {
+    Int row{}, before{};
+    Bits word = Bits{} + row_bits[0];
+    for (int next = 1; next < kWindowRows; ++next) {
+      const Mask reached = rank >= before_row[next];
+      row = reached ? Int{} + next : row;
+      before = reached ? Int{} + before_row[next] : before;
+      word = reached ? Bits{} + row_bits[next] : word;
+    }
+    x = team::nth_bit(word, rank - before) * window.stride + window.west;
+    y = row + window.south;
   }
 
  private:

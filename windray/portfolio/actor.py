@@ -21,20 +21,19 @@ class WorkerActor:
     def __init__(self) -> None:
         self._device: Device = Cpu()
 
-    def open_cpu(self, number: int, threads: int) -> str:
-        """Returns the worker's name on its node."""
+    def open_cpu(self, number: int, threads: int) -> tuple[str, int]:
+        """Returns the worker's name on its node, and its threads."""
         self._device = Cpu(threads)
-        return f"cpu-{number}"
+        return f"cpu-{number}", threads
 
-    def open_gpu(self, settings: GpuSettings, specimen: Arena) -> str:
-        """Checks the one GPU that Ray has left visible, and returns the worker's name."""
+    def open_gpu(self, settings: GpuSettings, specimen: Arena) -> tuple[str, int]:
+        """The same for the one GPU that Ray has left visible, once it has been checked."""
         self._device = Gpu(settings)
         selfcheck.check(self._device, specimen)
-        return f"gpu-{os.environ['CUDA_VISIBLE_DEVICES']}"
+        return f"gpu-{os.environ['CUDA_VISIBLE_DEVICES']}", self._device.threads
 
     def serve(
         self, name: str, desk: Any, arenas: Sequence[Arena], settings: AlgorithmSettings
     ) -> None:
-        ray.get(desk.join.remote(name, self._device.threads))
         worker = Worker(name, self._device, arenas, settings)
         worker.serve(lambda seat, outcome: ray.get(desk.exchange.remote(seat, outcome)))

@@ -17,6 +17,7 @@ class Order:
     seconds: float
     starts: tuple[Member, ...] = ()
     heat: float | None = None
+    number: int = 0
 
 
 @dataclass
@@ -51,7 +52,7 @@ class Campaign:
         self._round = 0  # the index of the current one
 
     def weight(self) -> float:
-        return len(self.pool.members[0].layout) + self._settings.base_weight
+        return math.pow(self._size(), self._settings.weight_exponent)
 
     def plan(self, thread_seconds: float, wall_seconds: float) -> None:
         """Spreads the work that is left over the rounds. Call again when the workers change."""
@@ -68,7 +69,7 @@ class Campaign:
             record.task_seconds = max(
                 longest * record.trust / most_trust, settings.min_task_seconds
             )
-        plenty = thread_seconds / self.weight() / settings.seconds_per_turbine
+        plenty = thread_seconds / self._size() / settings.seconds_per_turbine
         threads = thread_seconds / wall_seconds
         widening = max(math.sqrt(plenty), _NARROWEST, threads)
         for stage in self._rounds:
@@ -95,7 +96,7 @@ class Campaign:
         stage.left -= seconds / stage.seconds
         stage.handed_out += 1
         stage.running += 1
-        return Order("anneal", seconds, starts, stage.settings.heat)
+        return Order("anneal", seconds, starts, stage.settings.heat, stage.handed_out - 1)
 
     def promise(self, algorithm: str) -> float:
         """Rises with this algorithm's recent gains here, and falls with the time it has had."""
@@ -125,6 +126,9 @@ class Campaign:
             # Gains over a layout that the rounds will replace say nothing of later returns.
             lasting = relative_gain if self._round == len(self._rounds) else 0.0
             record.credit = self._settings.gain_memory * record.credit + lasting
+
+    def _size(self) -> float:
+        return len(self.pool.members[0].layout) + self._settings.base_weight
 
     def _advance(self) -> None:
         """A round is over when its last anneal is back."""

@@ -155,6 +155,7 @@ class Coordinator:
             seed=(self._settings.seed % 2**64, self._tasks_issued),
             starts=tuple(member.layout for member in order.starts),
             heat=order.heat,
+            number=order.number,
             price=members[0].price if members else 0.0,
             fallback=members[0].layout if members and not order.starts else None,
             metered=self._settings.work is not None,

@@ -21,9 +21,10 @@ class Desk:
         with self._changed:
             self._coordinator, self._crew = coordinator, {}
 
-    def join(self, worker: str, threads: int) -> None:
+    def join(self, workers: dict[str, int]) -> None:
+        """Takes each one's threads. Those that come together must be counted before any works."""
         with self._changed:
-            self._crew[worker] = threads
+            self._crew |= workers
             self._open_coordinator().plan(list(self._crew.values()))
 
     def leave(self, worker: str) -> None:

@@ -22,6 +22,8 @@ from windray.portfolio.events import Notice
 from windray.portfolio.staff import Staff, on_node
 
 _BEAT_SECONDS = 0.1
+# The first worker waits this long for the rest, or its first task would be sized for a crew of one.
+_GATHERING_BEATS = 15
 
 
 class Host:
@@ -46,9 +48,11 @@ class Host:
     def serve(self) -> NoReturn:
         """A job can begin when one worker is ready; others, such as GPUs that compile, join it."""
         ray.get(self._desk.__ray_ready__.remote())
+        waited = 0
         while True:
             self._staff.review(hanging=[])
-            if self._staff.names():
+            waited += bool(self._staff.crew())
+            if self._staff.all_open() or waited > _GATHERING_BEATS:
                 self._link.send(READY)
             if self._staff.all_open():
                 self._link.send(STAFFED)
@@ -60,7 +64,10 @@ class Host:
         ray.get(desk.open.remote(job.coordinator))
         arenas, engaged, finished = ray.put(job.arenas), set[str](), False
         while staff.working() or not finished:
-            for name in set(staff.names()) - engaged:
+            new = {name: threads for name, threads in staff.crew().items() if name not in engaged}
+            if new:
+                ray.get(desk.join.remote(new))
+            for name in new:
                 staff.set_to_work(name, desk, arenas, job.settings)
                 engaged.add(name)
             self._link.send(ray.get(desk.collect.remote(0.01 if finished else _BEAT_SECONDS)))

@@ -19,6 +19,7 @@ class _Hand:
     actor: Any
     call: Any  # what it is busy with, if anything
     name: str | None = None  # once its device is open
+    threads: int = 0
     is_replacement: bool = False
 
 
@@ -34,9 +35,9 @@ class Staff:
         self._replacements_left = roster.settings.cluster.replacements
         self._hands = [self._hire(post) for post in posts]
 
-    def names(self) -> list[str]:
-        """The workers whose devices are open."""
-        return [hand.name for hand in self._hands if hand.name]
+    def crew(self) -> dict[str, int]:
+        """The threads of each worker whose device is open."""
+        return {hand.name: hand.threads for hand in self._hands if hand.name}
 
     def all_open(self) -> bool:
         return all(hand.name for hand in self._hands)
@@ -83,7 +84,8 @@ class Staff:
             return brief(error.cause)
         except ray.exceptions.RayError:
             return "its process or node is gone"
-        hand.name = hand.name or hand.post.prefix + result
+        if not hand.name:
+            hand.name, hand.threads = hand.post.prefix + result[0], result[1]
         return None
 
     def _let_go(self, hand: _Hand, fault: str) -> None:

@@ -10,6 +10,7 @@ from windray.devices.farm import Bath, Farm, Rows
 from windray.problem import Layout
 from windray.search.greedy import fill
 from windray.search.splice import splice
+from windray.search.starts import start
 from windray.search.strips import pick, random_strip, rows_around
 from windray.search.task import Budget, Task
 from windray.settings import AlgorithmSettings, AnnealSettings, Proposal
@@ -28,8 +29,7 @@ def search(farm: Farm, task: Task, budget: Budget, settings: AlgorithmSettings) 
     elif task.starts:
         annealer.merge(budget, task.starts[1:], task.heat)
     else:
-        if farm.rng.random() < settings.anneal.greedy_starts:
-            fill(farm, budget, farm.rows, settings.greedy.max_stride)
+        start(farm, task.number, budget, settings)
         annealer.explore(budget, task.heat)
     return annealer.price
 

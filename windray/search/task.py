@@ -22,6 +22,7 @@ class Task:
     starts: tuple[Layout, ...] = ()
     # Anneal the whole site from this temperature, where otherwise strips would be refined.
     heat: float | None = None
+    number: int = 0  # among the anneals of its round
     price: float = 0.0  # of a turbine, as last found for this problem
     fallback: Layout | None = None  # with no start: the best so far, in case none can be built
     metered: bool = False  # the seconds are paid in moves scored, not in time

@@ -54,7 +54,7 @@ class Contest {
   struct Campaign {
     std::vector<Entry> pool;  // best first
     bool has_news = false;
-    double weight = 0, thread_seconds = 0, wall_seconds = 0;
+    double size = 0, weight = 0, thread_seconds = 0, wall_seconds = 0;
     size_t round = 0;
     int anneals = 0, handed_out = 0, running = 0;  // of the current round
     std::vector<Entry> parents;
@@ -74,6 +74,7 @@ class Contest {
     double heat, seconds;  // no heat: refine the best layout
     std::vector<Layout> starts;
     float price;
+    int number = 0;  // among the anneals of its round
   };
 
   static int usable_cores() {
@@ -94,8 +95,10 @@ class Contest {
 
   void plan() {
     double total = 0;
-    for (Campaign& each : campaigns_)
-      total += each.weight = double(each.pool[0].layout.size()) + settings::schedule::base_weight;
+    for (Campaign& each : campaigns_) {
+      each.size = double(each.pool[0].layout.size()) + settings::schedule::base_weight;
+      total += each.weight = std::pow(each.size, settings::schedule::weight_exponent);
+    }
     for (Campaign& each : campaigns_) {
       each.wall_seconds = std::max(deadline_ - now(), 1e-3);
       each.thread_seconds = working_ * each.wall_seconds * each.weight / total;
@@ -106,7 +109,7 @@ class Contest {
   static void begin_round(Campaign& each) {
     namespace schedule = settings::schedule;
     const double threads = each.thread_seconds / each.wall_seconds;
-    const double plenty = each.thread_seconds / each.weight / schedule::seconds_per_turbine;
+    const double plenty = each.thread_seconds / each.size / schedule::seconds_per_turbine;
     const double anneals =
         schedule::rounds[each.round].anneals * std::max({std::sqrt(plenty), 0.7, threads});
     each.anneals = int(std::max(std::round(anneals), std::ceil(threads)));
@@ -133,7 +136,8 @@ class Contest {
               settings::schedule::rounds[each.round].heat,
               each.anneal_seconds(),
               {},
-              each.pool[0].price};
+              each.pool[0].price,
+              each.handed_out};
     const int members = int(each.parents.size()), size = settings::schedule::parents;
     const int stride = std::clamp(members / size, 1, each.anneals);
     for (int i = 0; i < std::min(size, members); ++i)
@@ -194,7 +198,7 @@ class Contest {
     search.price = task.price;
     if (!task.starts.empty()) search.load(task.starts[0]);
     if (task.heat > 0) {
-      search.anneal(task.starts, task.heat, end);
+      search.anneal(task.starts, task.number, task.heat, end);
     } else if (task.algorithm == kAnneal) {
       search.refine_by_annealing(task.starts, end);
     } else {

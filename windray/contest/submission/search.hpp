@@ -46,10 +46,13 @@ class Search {
   }
 
   // One anneal of a round: from nothing with settings of its own, or from spliced parents.
-  void anneal(const std::vector<Layout>& parents, double heat, double end) {
+  void anneal(const std::vector<Layout>& parents, int number, double heat, double end) {
     namespace own = settings::algorithm::anneal;
     if (parents.empty()) {
-      if (random_.uniform() < own::greedy_starts)
+      const double turn = std::fmod(0.85 + number * (std::sqrt(5) - 1) / 2, 1);
+      if (turn < own::windy_starts)
+        load(on_the_windiest(pick(own::windy_shares)));
+      else if (1 - turn < own::greedy_starts * (1 - own::windy_starts))
         fill(everywhere(), settings::algorithm::greedy::max_stride);
       heat *= std::pow(own::heat_spread, 2 * random_.uniform() - 1);
       reluctance_shift_ = own::reluctance_spread * (2 * random_.uniform() - 1);
@@ -118,6 +121,27 @@ class Search {
   Rows random_strip(const std::vector<int>& heights) {
     const int height = pick(heights), begin = random_.below(grid_.height) - height / 2;
     return rows(begin, begin + height);
+  }
+
+  // A close hexagonal packing, cut to the windiest share of each of its rows.
+  Layout on_the_windiest(double share) const {
+    const double spacing = std::max(std::sqrt(grid_.clearance_squared), 4.0);
+    const int half_pitch = int(std::ceil(spacing / 2));
+    const int row_pitch = int(std::ceil(spacing * std::sqrt(3) / 2));
+    Layout cells;
+    for (int y = 0; y < grid_.height; y += row_pitch) {
+      std::vector<float> winds;
+      for (int x = 0; x < grid_.width; x += half_pitch) winds.push_back(grid_.wind_at({x, y}));
+      std::sort(winds.begin(), winds.end());
+      const float least = winds[size_t((1 - share) * double(winds.size() - 1))];
+      for (int x = y / row_pitch % 2 * half_pitch; x < grid_.width; x += 2 * half_pitch)
+        if (grid_.wind_at({x, y}) >= least) cells.push_back({x, y});
+    }
+    std::stable_sort(cells.begin(), cells.end(),
+                     [&](Cell a, Cell b) { return grid_.wind_at(a) > grid_.wind_at(b); });
+    cells.resize(std::min(cells.size(), size_t(grid_.max_count)));
+    sort_by_row(cells);
+    return cells;
   }
 
   template <class Change>

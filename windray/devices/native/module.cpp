@@ -129,6 +129,15 @@ bool runs_avx2() {
 #endif
 }
 
+bool runs_avx512() {
+#ifdef __x86_64__
+  return runs_avx2() && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+         __builtin_cpu_supports("avx512vl");
+#else
+  return false;
+#endif
+}
+
 }  // namespace
 
 void bind_plane(nb::module_& module);  // in plane.cpp
@@ -138,6 +147,7 @@ void bind_plane(nb::module_& module);  // in plane.cpp
 
 WINDRAY_DEFINE_MODULE(WINDRAY_MODULE) {
   module.def("runs_avx2", &runs_avx2);
+  module.def("runs_avx512", &runs_avx512);
   bind<Jensen>(module, "Jensen");
-  bind_plane(module);
+  if constexpr (team::kWidth <= 8) bind_plane(module);
 }

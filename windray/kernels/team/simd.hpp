@@ -1,4 +1,4 @@
-// The CPU team: eight lanes with AVX2, four anywhere else. See team.hpp for the contract.
+// The CPU team: the lanes of one SIMD register. See team.hpp for the contract.
 #pragma once
 
 #ifdef __SSE2__
@@ -9,7 +9,9 @@
 
 namespace windray {
 namespace team {
-#ifdef __AVX2__
+#if defined(__AVX512DQ__)
+constexpr int kWidth = 16;
+#elif defined(__AVX2__)
 constexpr int kWidth = 8;
 #else
 constexpr int kWidth = 4;
@@ -59,8 +61,6 @@ WR_FN Int to_int(Bits a) { return Int(a); }
 WR_FN Bits bits_of(Real a) { return Bits(a); }
 WR_FN Real real_of(Bits a) { return Real(a); }
 
-// `a` where the mask is set and zero elsewhere, even where `a` is not finite.
-WR_FN Real keep(Mask mask, Real a) { return Real(mask & Int(a)); }
 WR_FN Real abs(Real a) { return Real(Int(a) & 0x7fffffff); }
 
 WR_FN int count_bits(unsigned word) { return __builtin_popcount(word); }
@@ -73,95 +73,41 @@ WR_FN Real gather(const float* values, Int index) {
   return pack;
 }
 
-#ifdef __AVX2__
+}  // namespace team
+}  // namespace windray
 
-WR_FN Real min(Real a, Real b) { return _mm256_min_ps(a, b); }
-WR_FN Real max(Real a, Real b) { return _mm256_max_ps(a, b); }
-WR_FN Real fma(Real a, Real b, Real c) { return _mm256_fmadd_ps(a, b, c); }
-WR_FN Real sqrt(Real a) { return _mm256_sqrt_ps(a); }
-WR_FN Real rough_reciprocal(Real a) { return _mm256_rcp_ps(a); }
-WR_FN Real rough_rsqrt(Real a) { return _mm256_rsqrt_ps(a); }
-
-// Like `gather`, from a table of kTableSize entries.
-WR_FN Real look_up(const float* table, Int index) {
-  return _mm256_permutevar8x32_ps(load(table), __m256i(index));
-}
-
-// A word with its lowest `count` bits set, for 0 <= count <= 32.
-WR_FN Bits low_bits(Int count) {
-  return ~Bits(_mm256_sllv_epi32(_mm256_set1_epi32(-1), __m256i(count)));
-}
-
-// The position of the set bit that has `rank` set bits below it.
-WR_FN int nth_bit(unsigned word, int rank) { return __builtin_ctz(_pdep_u32(1u << rank, word)); }
-
-template <class Combine>
-WR_FN float reduce(Real a, Combine combine) {
-  a = combine(a, _mm256_permute2f128_ps(a, a, 1));
-  a = combine(a, _mm256_permute_ps(a, 0x4e));
-  return combine(a, _mm256_permute_ps(a, 0xb1))[0];
-}
-
-struct SetLanes {
-  unsigned char of_mask[256][8] = {};
-  constexpr SetLanes() {
-    for (int mask = 0; mask < 256; ++mask)
-      for (int lane = 0, count = 0; lane < 8; ++lane)
-        if (mask >> lane & 1) of_mask[mask][count++] = static_cast<unsigned char>(lane);
-  }
-};
-inline constexpr SetLanes kSetLanes;
-
-// Appends `first + lane` for each set lane and returns the new length. May overwrite a whole pack.
-WR_FN int append(int* list, int length, Mask mask, int first) {
-  const unsigned set = unsigned(_mm256_movemask_ps(Real(mask)));
-  const auto* packed = reinterpret_cast<const __m128i*>(kSetLanes.of_mask[set]);
-  const Int indices = Int(_mm256_cvtepu8_epi32(_mm_loadl_epi64(packed))) + first;
-  __builtin_memcpy(list + length, &indices, sizeof indices);
-  return length + count_bits(set);
-}
-
+// Each of these gives arithmetic, `reduce`, and:
+//   keep      `a` where the mask is set and zero elsewhere, even where `a` is not finite
+//   look_up   like `gather`, from a table of kTableSize entries
+//   low_bits  a word with its lowest `count` bits set, for 0 <= count <= 32
+//   append    adds `first + lane` to a list for each set lane, and may overwrite a whole pack
+#if defined(__AVX512DQ__)
+#include "avx512.hpp"
+#elif defined(__AVX2__)
+#include "avx2.hpp"
 #else
-
-WR_FN Real min(Real a, Real b) { return a < b ? a : b; }
-WR_FN Real max(Real a, Real b) { return a > b ? a : b; }
-WR_FN Real fma(Real a, Real b, Real c) { return a * b + c; }
-
-WR_FN Real sqrt(Real a) {
-  for (int lane = 0; lane < kWidth; ++lane) a[lane] = __builtin_sqrtf(a[lane]);
-  return a;
-}
-
-WR_FN Real rough_reciprocal(Real a) { return 1.0f / a; }
-WR_FN Real rough_rsqrt(Real a) { return 1.0f / sqrt(a); }
-WR_FN Real look_up(const float* table, Int index) { return gather(table, index); }
-
-WR_FN Bits low_bits(Int count) {
-  Bits words{};
-  for (int lane = 0; lane < kWidth; ++lane) words[lane] = unsigned((1ull << count[lane]) - 1);
-  return words;
-}
-
-WR_FN int nth_bit(unsigned word, int rank) {
-  for (; rank > 0; --rank) word &= word - 1;
-  return __builtin_ctz(word);
-}
-
-template <class Combine>
-WR_FN float reduce(Real a, Combine combine) {
-  a = combine(a, Real{a[2], a[3], a[0], a[1]});
-  return combine(a, Real{a[1], a[0], a[3], a[2]})[0];
-}
-
-WR_FN int append(int* list, int length, Mask mask, int first) {
-  for (int lane = 0; lane < kWidth; ++lane) {
-    list[length] = first + lane;
-    length -= mask[lane];
-  }
-  return length;
-}
-
+#include "portable.hpp"
 #endif
+
+namespace windray {
+namespace team {
+
+// The position of the set bit that has `rank` set bits below it: a binary search in bit counts.
+WR_FN Int nth_bit(Bits word, Int rank) {
+  const Bits twos = word - (word >> 1 & 0x55555555u);
+  const Bits fours = (twos & 0x33333333u) + (twos >> 2 & 0x33333333u);
+  const Bits eights = (fours + (fours >> 4)) & 0x0f0f0f0fu;
+  Int position{};
+  const auto halve = [&](Bits counts, int bits) {
+    const Int below = Int(counts >> Bits(position)) & (2 * bits - 1);
+    const Mask above = rank >= below;
+    position = above ? position + bits : position;
+    rank = above ? rank - below : rank;
+  };
+  halve(eights + (eights >> 8), 16), halve(eights, 8), halve(fours, 4), halve(twos, 2),
+      halve(word, 1);
+  return position;
+}
 
 WR_FN float sum(Real a) {
   return reduce(a, [](Real b, Real c) { return b + c; });

@@ -60,7 +60,7 @@ WR_FN Real look_up(const float* table, Int index) { return table[index]; }
 
 WR_FN int count_bits(unsigned word) { return __popc(word); }
 WR_FN Bits low_bits(Int count) { return unsigned((1ull << count) - 1); }
-WR_FN int nth_bit(unsigned word, int rank) { return int(__fns(word, 0, rank + 1)); }
+WR_FN Int nth_bit(Bits word, Int rank) { return int(__fns(word, 0, rank + 1)); }
 
 WR_FN int append(int* list, int length, Mask mask, int first) {
   const unsigned set = __ballot_sync(kAllLanes, mask);
