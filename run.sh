@@ -32,7 +32,7 @@ fingerprint() {
     cd "$root"
     echo "$root $1"
     cat pyproject.toml constraints.txt CMakeLists.txt windray/kernels/*.hpp \
-      windray/kernels/{team,plane}/*.hpp windray/devices/native/*.cpp
+      windray/kernels/{team,plane}/*.hpp windray/{devices/native,sites}/*.cpp
     ls -R conf windray | grep -E '\.(py|yaml|html)$'
   ) | cksum
 }

@@ -47,26 +47,27 @@ def time_to_optimum(name: str, document: dict[str, Any]) -> float:
 
 
 def scip(plot: dict[str, Any], seconds: float) -> tuple[float, float]:
-    """The published model, on a convex plot. Returns the time taken and the overlap left."""
+    """The published model, on a convex plot. Returns the time taken and the overlap left.
+
+    Lengths are in radii and distances are squared, both of which suit SCIP.
+    """
     radius, model = plot["radius"], pyscipopt.Model()
-    outline = shapely.get_coordinates(shapely.orient_polygons(shapely.Polygon(plot["boundary"])))
+    polygon = shapely.orient_polygons(shapely.Polygon(plot["boundary"]))
+    outline, fixed = shapely.get_coordinates(polygon) / radius, np.divide(plot["existing"], radius)
     bounds = list(zip(outline.min(axis=0), outline.max(axis=0), strict=True))
     discs = [[model.addVar(lb=low, ub=high) for low, high in bounds] for _ in range(plot["count"])]
     for (x, y), (corner, end) in itertools.product(discs, itertools.pairwise(outline)):
         dx, dy = (end - corner) / np.hypot(*(end - corner))
-        model.addCons(dx * (y - corner[1]) - dy * (x - corner[0]) >= radius)
+        model.addCons(dx * (y - corner[1]) - dy * (x - corner[0]) >= 1)
     overlaps = []
-    for (x, y), (other_x, other_y) in itertools.combinations(discs + plot["existing"], 2):
-        overlaps.append(model.addVar(lb=0))
-        distance = pyscipopt.sqrt((x - other_x) ** 2 + (y - other_y) ** 2)
-        model.addCons(overlaps[-1] + distance >= 2 * radius)
+    for (x, y), (other_x, other_y) in itertools.combinations(discs + fixed.tolist(), 2):
+        overlaps.append(model.addVar(lb=0, ub=2))
+        model.addCons((x - other_x) ** 2 + (y - other_y) ** 2 >= (2 - overlaps[-1]) ** 2)
     model.setObjective(pyscipopt.quicksum(overlaps))
-    model.setParams(
-        {"limits/time": seconds, "limits/primal": 1e-6 * radius, "display/verblevel": 0}
-    )
+    model.setParams({"limits/time": seconds, "limits/primal": 1e-5, "display/verblevel": 0})
     began = time.monotonic()
     model.optimize()
-    return time.monotonic() - began, float(model.getPrimalbound())
+    return time.monotonic() - began, radius * float(model.getPrimalbound())
 
 
 def main() -> None:

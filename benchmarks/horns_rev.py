@@ -115,7 +115,7 @@ def compare_searches(our_layout: Points, our_seconds: float, seconds: float) -> 
     ours, built, began = judged(our_layout), judged(BUILT), time.monotonic()
     with contextlib.redirect_stdout(io.StringIO()):
         _, x, y = LayoutOptimizationRandomSearch(
-            model,
+            floris_model()[0],  # it cannot take one that has run
             [tuple(corner) for corner in BOUNDARY],
             min_dist=SPACING,
             n_individuals=max(usable_cores(), 2),

@@ -1,9 +1,10 @@
 """Races windray against the two baselines in rival.cpp, one program at a time.
 
-    python benchmarks/race.py easy:4 standard:4 hard:4 my_problems.txt --seconds 60
+    python benchmarks/race.py {easy,standard,hard}:{4,5,6} odd:4 my_problems.txt --seconds 60
     python benchmarks/race.py hard:4 --settings portfolio=all "portfolio=tabu seed=2" export
 
-Run nothing else meanwhile. Layouts and logs stay in benchmarks/out/.
+`odd` names the maps of odd_maps.py. Run nothing else meanwhile.
+Layouts and logs stay in benchmarks/out/.
 """
 
 import argparse
@@ -14,6 +15,7 @@ from pathlib import Path
 import contestants
 import numpy as np
 from contestants import Run
+from odd_maps import odd_maps
 
 from windray import generate, read_problems
 from windray.contest.model import ContestProblem
@@ -31,30 +33,42 @@ _RATE_SECONDS = 0.5  # for each problem
 
 def input_file(name: str) -> Path:
     """TIER:SEED is generated; anything else is a path."""
-    if not (match := re.fullmatch(r"(easy|standard|hard):(\d+)", name)):
+    if not (match := re.fullmatch(r"(easy|standard|hard|odd):(\d+)", name)):
         return Path(name).resolve()
     path = OUT / f"{match[1]}{match[2]}.txt"
+    tier, seed = match[1], int(match[2])
     with path.open("w") as file:
-        write_problems(generate(match[1], int(match[2])), file)
+        write_problems(
+            list(odd_maps(seed).values()) if tier == "odd" else generate(tier, seed), file
+        )
     return path
 
 
 def report(runs: dict[str, Run]) -> None:
-    table = np.array([run.powers for run in runs.values()]).round(1)
-    baseline, greedy = (table[list(runs).index(name)] for name in (BASELINE, GREEDY))
     print(f"power over {BASELINE} in %, for each problem")
-    for (name, run), powers in zip(runs.items(), table, strict=True):
-        lead = 100 * (powers / baseline - 1)
-        points = np.maximum(5 - (table > powers).sum(axis=0), 0).sum()
-        print(f"  {name}\n    {''.join(f'{value:+7.2f}' for value in lead)}")
+    for name, run in runs.items():
+        lead = 100 * (np.array(run.powers) / runs[BASELINE].powers - 1)
         print(
-            f"    mean {lead.mean():+.2f}%, ahead on {(powers > baseline).sum()}, "
-            f"behind on {(powers < baseline).sum()}, {points} points; "
-            f"over greedy {100 * (powers / greedy - 1).mean():+.2f}%, "
-            f"ahead on {(powers > greedy).sum()}\n"
+            f"  {name}\n    {''.join(f'{value:+7.2f}' for value in lead)}\n"
+            f"    {standing(name, [runs])}\n"
             f"    all answered at {run.all_answered:.2f} s, exit at {run.seconds:.2f} s, "
             f"peak {max(run.memory) / 1e9:.2f} GB"
         )
+
+
+def standing(name: str, races: list[dict[str, Run]]) -> str:
+    """Over all problems of the races, by totals as the contest prints them."""
+    table = {
+        each: np.concatenate([runs[each].powers for runs in races]).round(1) for each in races[0]
+    }
+    powers, baseline, greedy = table[name], table[BASELINE], table[GREEDY]
+    lead = 100 * (powers / baseline - 1)
+    points = np.maximum(5 - (np.array(list(table.values())) > powers).sum(axis=0), 0).sum()
+    return (
+        f"mean {lead.mean():+.2f}%, median {np.median(lead):+.2f}%, worst {lead.min():+.2f}%, "
+        f"ahead on {(powers > baseline).sum()}, behind on {(powers < baseline).sum()}, "
+        f"{points} points; greedy has {100 * (greedy / powers).mean():.1f}% of this"
+    )
 
 
 def report_rates(problems: list[ContestProblem], rival: Run) -> None:
@@ -89,6 +103,7 @@ def main() -> None:
     OUT.mkdir(exist_ok=True)
     rival = contestants.build_rival(OUT)
     print(describe())
+    tiers: dict[str, list[dict[str, Run]]] = {}  # files whose names differ only in their digits
     for name in arguments.inputs:
         source = input_file(name)
         problems, runs = read_problems(source), {}
@@ -99,6 +114,12 @@ def main() -> None:
         print(f"\n{source.name}, {arguments.seconds:g} s: ", end="")
         report(runs)
         report_rates(problems, runs[BASELINE])
+        tiers.setdefault(source.stem.rstrip("0123456789"), []).append(runs)
+    for tier, races in tiers.items():
+        if len(races) > 1:
+            print(f"\n{len(races)} {tier} files")
+            for contestant in races[0]:
+                print(f"  {contestant}: {standing(contestant, races)}")
 
 
 if __name__ == "__main__":

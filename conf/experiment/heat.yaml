@@ -4,5 +4,5 @@ time_limit: 30
 hydra:
   sweeper:
     params:
-      schedule.rounds.1.heat: 0.035,0.05,0.07,0.1
+      schedule.rounds.1.heat: 0.03,0.045,0.06,0.09
       seed: 1,2,3

@@ -3,5 +3,5 @@ name: all
 # of the problem's power. When none gains, refinement time is divided in these proportions.
 trust:
   anneal: 1.0e-3
-  tabu: 1.0e-4
+  tabu: 3.0e-4
   beam: 1.0e-4

@@ -108,7 +108,7 @@ def test_energy_does_not_depend_on_origin_order_or_blocks(tmp_path, monkeypatch)
     assert farm.power(layout[::-1] + np.array([500_000, 6_000_000])) == pytest.approx(
         expected, rel=1e-12
     )
-    monkeypatch.setattr(energy, "_PAIRS_AT_ONCE", 1000)
+    monkeypatch.setattr(energy, "_CASES_AT_ONCE", 1000)
     assert farm.power(layout) == pytest.approx(expected, rel=1e-12)
 
 
@@ -140,5 +140,5 @@ def test_a_flat_grid_is_the_same_as_its_weibull_sectors(tmp_path):
 def test_a_wake_from_faster_wind_is_deeper(tmp_path):
     climate = site(tmp_path).physics
     pair, west = np.array([[0.0, 0], [800, 0]]), np.array([270.0])
-    _, (_, waked) = climate.waked(pair, west, np.array([8.0]), np.array([[1.2, 1.0]]))
+    waked = climate.waked(pair, west, np.array([[[9.6], [8.0]]]))[0, 1]
     assert waked.item() == pytest.approx(8 - 9.6 * (1 - 0.2**0.5) * (80 / 112) ** 2)

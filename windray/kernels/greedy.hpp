@@ -20,8 +20,8 @@ struct Place {
 };
 
 template <class Model>
-WR_FN Place best_in_row(const Grid& grid, Scorer<Model>& scorer, int row, int stride,
-                        Random& random) {
+WR_LONG_FN Place best_in_row(const Grid& grid, Scorer<Model>& scorer, int row, int stride,
+                             Random& random) {
   Place best{{0, row}, 0.0f};
   for (int west = random.below(lesser(stride, grid.width)); west < grid.width;
        west += stride * kWindowColumns) {

@@ -1,14 +1,16 @@
-"""The wake models in binary64. Lengths are in rotor diameters."""
+"""The wake models; their formulas are in wakes.cpp. Lengths are in rotor diameters.
 
-import math
+`slow_down` takes each turbine's place, indexed [direction, turbine], and replaces its free speeds,
+indexed [direction, turbine, case], by the waked ones.
+"""
+
+import importlib
 from dataclasses import dataclass
 
-import numpy as np
-
 from windray.plane import Floats
+from windray.sites.turbine import Curve
 
-_ROTOR = 0.5
-_SIGMAS = 7  # beyond which a Gaussian wake is under 1e-10 of its depth
+_compiled = importlib.import_module("windray.sites._wakes")
 
 
 @dataclass(frozen=True)
@@ -18,16 +20,9 @@ class Jensen:
     k: float = 0.04
     rotor: str = "centre"
 
-    @property
-    def cone(self) -> tuple[float, float]:
-        """The half-width, at the rotor and for each unit downwind, beyond which nothing is felt."""
-        return _ROTOR * (2 if self.rotor == "overlap" else 1), self.k
-
-    def deficit(self, along: Floats, aside: Floats) -> Floats:
-        """Within the cone, as a share of the deficit right behind the rotor."""
-        radius = _ROTOR + self.k * along
-        felt = _covered(radius, aside) if self.rotor == "overlap" else 1.0
-        return np.asarray(felt * (_ROTOR / radius) ** 2)
+    def slow_down(self, along: Floats, aside: Floats, speeds: Floats, thrust: Curve | None) -> None:
+        assert thrust
+        _compiled.jensen(along, aside, speeds, self.k, self.rotor == "overlap", *thrust)
 
     def __str__(self) -> str:
         return f"Jensen, k = {self.k:g}, rotor {self.rotor}"
@@ -39,27 +34,8 @@ class Iea37:
 
     k: float = 0.0324555
 
-    @property
-    def cone(self) -> tuple[float, float]:
-        return _SIGMAS / math.sqrt(8), _SIGMAS * self.k
-
-    def deficit(self, along: Floats, aside: Floats) -> Floats:
-        """As a share of the free speed."""
-        variance = (self.k * along + 1 / math.sqrt(8)) ** 2
-        depth = 1 - np.sqrt(1 - (8 / 9) / (8 * variance))
-        return np.asarray(depth * np.exp(-(aside**2) / (2 * variance)))
+    def slow_down(self, along: Floats, aside: Floats, speeds: Floats, thrust: Curve | None) -> None:
+        _compiled.iea37(along, aside, speeds, self.k)
 
     def __str__(self) -> str:
         return f"IEA37 Gaussian, k = {self.k:g}"
-
-
-def _covered(radius: Floats, aside: Floats) -> Floats:
-    """The share of a rotor that lies in a wake at least as wide as itself."""
-    share, partly = np.ones_like(aside), aside > radius - _ROTOR
-    wide, apart = radius[partly], aside[partly]
-    area = np.zeros_like(wide)
-    for own, other in ((wide, _ROTOR), (_ROTOR, wide)):
-        angle = np.arccos(np.clip((apart**2 + own**2 - other**2) / (2 * apart * own), -1, 1))
-        area += own**2 * (angle - np.sin(2 * angle) / 2)
-    share[partly] = area / (math.pi * _ROTOR**2)
-    return share

@@ -56,7 +56,7 @@ struct Farm {
     return total;
   }
 
-  WR_FN void add(int slot, Point at) {
+  WR_LONG_FN void add(int slot, Point at) {
     meet<true>(slot, at);
     const float own = team::largest(plane.yield(team::splat(at.x), team::splat(at.y)));
     team::once([&] { x[slot] = at.x, y[slot] = at.y, yield[slot] = own; });

@@ -32,7 +32,7 @@ class Scorer {
  private:
   // Draws among the centre and points around it by their Boltzmann weights. Lane 0 places nothing,
   // and so measures what the other turbines lose already.
-  WR_FN Place look(int slot, Point centre, float radius, bool centre_is_valid) {
+  WR_LONG_FN Place look(int slot, Point centre, float radius, bool centre_is_valid) {
     const Plane& plane = farm_.plane;
     const Int lane = team::lanes();
     Real x = centre.x + team::keep(lane > 1, radius * (2.0f * random_.uniforms() - 1.0f));

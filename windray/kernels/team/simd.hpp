@@ -6,6 +6,8 @@
 #endif
 
 #define WR_FN inline __attribute__((always_inline))
+// For a function so long that inlining it would only slow the build.
+#define WR_LONG_FN __attribute__((noinline))
 
 namespace windray {
 namespace team {

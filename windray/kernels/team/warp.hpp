@@ -2,6 +2,7 @@
 #pragma once
 
 #define WR_FN __device__ __forceinline__
+#define WR_LONG_FN WR_FN  // a call would move its objects from registers to the stack
 
 namespace windray {
 
