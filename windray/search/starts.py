@@ -34,8 +34,8 @@ def on_the_windiest(grid: Grid, share: float) -> Layout:
     spacing = max(math.sqrt(grid.clearance_squared), _LEAST_SPACING)
     half_pitch, row_pitch = math.ceil(spacing / 2), math.ceil(spacing * math.sqrt(3) / 2)
     wind = grid.wind[::row_pitch, ::half_pitch]
-    row, column = np.indices(wind.shape)
     least = np.quantile(wind, 1 - share, axis=1, keepdims=True, method="lower")
-    chosen = (wind >= least) & ((row + column) % 2 == 0)
-    cells = np.column_stack([column[chosen] * half_pitch, row[chosen] * row_pitch])
-    return as_layout(cells[np.argsort(-wind[chosen], kind="stable")[: grid.max_count]])
+    row, column = np.nonzero(wind >= least)
+    cells = np.column_stack([column * half_pitch, row * row_pitch])[(row + column) % 2 == 0]
+    order = np.argsort(-grid.wind[cells[:, 1], cells[:, 0]], kind="stable")
+    return as_layout(cells[order[: grid.max_count]])
