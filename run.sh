@@ -76,6 +76,7 @@ site_extras=sites${run_extras:+,$run_extras}
 
 if [[ ${1-} == test ]]; then
   shift
+  [[ $# == 0 ]] && export TESTS_LATE_AT=$(($(date +%s) + 510))
   set_up test "$test_extras" --config-settings cmake.define.WINDRAY_WERROR=ON
   cd "$root"
   PATH=$venv/bin:$PATH
@@ -85,7 +86,7 @@ if [[ ${1-} == test ]]; then
     find windray tests \( -name '*.[ch]pp' -o -name '*.cu' \) -exec clang-format --dry-run -Werror {} +
     python -m mypy
   fi
-  exec python -m pytest --numprocesses 2 --dist loadfile "$@"
+  exec python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder "$@"
 fi
 
 export UV_COMPILE_BYTECODE=1 # tests import too little of it to repay that

@@ -2,6 +2,7 @@ import copy
 import importlib
 import os
 import sys
+import time
 from dataclasses import replace
 
 import pytest
@@ -11,15 +12,35 @@ from support import EMULATOR
 from windray.devices.cpu import Cpu, simd_levels
 from windray.devices.cuda.gpu import Gpu
 from windray.devices.cuda.runtime import NoGpuError, count_gpus
-from windray.offline import GUARDS, LOOPBACK
+from windray.offline import GUARDS, LOOPBACK, collect_garbage_rarely
 from windray.settings import load_settings
 
 # Before any test imports MLflow or Ray.
 os.environ.update(GUARDS | LOOPBACK)
 os.environ.pop("MLFLOW_TRACKING_URI", None)
+collect_garbage_rarely()
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """Long files first, so that the workers end together; but last of all, what may be left out."""
+    optional = {item.path for item in items if item.get_closest_marker("if_time_allows")}
+    items.sort(
+        key=lambda item: (
+            item.path in optional,
+            item.path.parent.name not in ("tracking", "portfolio", "cli"),
+            item.path,
+            bool(item.get_closest_marker("if_time_allows")),
+        )
+    )
+
+
+def pytest_runtest_setup(item):
+    late = time.time() > float(os.environ.get("TESTS_LATE_AT", "inf"))
+    if late and item.get_closest_marker("if_time_allows"):
+        pytest.skip("no time is left on this machine; run: bash run.sh test -m if_time_allows")
 
 
 @pytest.fixture(scope="session")

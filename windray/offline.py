@@ -4,7 +4,9 @@ Neither library is imported in the main process. That keeps their start-up off t
 answers, and their signal handlers and settings out of a program that calls `windray.solve`.
 """
 
+import gc
 import os
+import runpy
 import subprocess
 import sys
 from collections.abc import Mapping, Sequence
@@ -35,7 +37,7 @@ def start_module(
     guards = GUARDS | LOOPBACK if loopback else GUARDS
     with log.open("wb") as output:
         return subprocess.Popen(
-            [sys.executable, "-P", "-m", module, *arguments],
+            [sys.executable, "-P", "-m", __name__, module, *arguments],
             stdin=subprocess.PIPE,
             stdout=output,
             stderr=output,
@@ -49,3 +51,14 @@ def last_line(log: Path) -> str:
     """What a child said last, which is why it failed."""
     lines = log.read_text(errors="replace").strip().splitlines() if log.exists() else []
     return lines[-1].strip()[:300] if lines else "it gave no reason"
+
+
+def collect_garbage_rarely() -> None:
+    """Python's default spends a fifth of a large import on looking for cycles."""
+    gc.set_threshold(50_000)
+
+
+if __name__ == "__main__":
+    collect_garbage_rarely()
+    del sys.argv[0]
+    runpy.run_module(sys.argv[0], run_name="__main__", alter_sys=True)

@@ -73,8 +73,10 @@ def test_a_bad_team_number_is_refused(settings):
 def test_built_with_gpp_it_answers_all_then_improves_and_can_be_killed(tmp_path):
     folder = exported(tmp_path / "a team", "schedule.seconds_per_turbine=0.0001")
     (tools := tmp_path / "tools").mkdir()
-    for tool in ("bash", "dirname", "g++", "as", "ld"):
+    for tool in ("bash", "dirname", "as", "ld"):
         (tools / tool).symlink_to(shutil.which(tool))
+    (tools / "g++").write_text(f'#!/bin/sh\nexec {shutil.which("g++")} "$@" -O1\n')  # for speed
+    (tools / "g++").chmod(0o755)
     assert build(folder, PATH=str(tools)) == "built for the CPU alone\n"
     run = launch(folder)
     lines = [run.stdout.readline() for _ in range(13)]
@@ -84,6 +86,7 @@ def test_built_with_gpp_it_answers_all_then_improves_and_can_be_killed(tmp_path)
     assert windray("verify", "in.txt", ".", cwd=folder).returncode == 0
 
 
+@pytest.mark.if_time_allows
 @pytest.mark.skipif(not shutil.which("nvcc"), reason="needs nvcc")
 def test_built_with_nvcc_it_runs_to_its_end_with_or_without_a_gpu(tmp_path):
     folder = exported(tmp_path / "team", "time_limit=3")

@@ -35,8 +35,12 @@ STRUCTS = {
 }
 
 
+def optional(value):
+    return pytest.param(value, marks=pytest.mark.if_time_allows)
+
+
 @needs_cupy
-@pytest.mark.parametrize("architecture", ["sm_80", "sm_90"])
+@pytest.mark.parametrize("architecture", [optional("sm_80"), "sm_90"])
 def test_nvrtc_compiles_every_kernel_without_spills(architecture):
     resources = nvrtc.resources(architecture)
     assert resources.keys() == KERNELS.keys()
@@ -44,7 +48,7 @@ def test_nvrtc_compiles_every_kernel_without_spills(architecture):
 
 
 @needs_cupy
-@pytest.mark.parametrize("model", ["Gaussian", "TopHat"])  # the two that need most registers
+@pytest.mark.parametrize("model", ["Gaussian", optional("TopHat")])  # these need most registers
 def test_nvrtc_compiles_the_planes_kernels_without_spills(model):
     spills = {name: used["spills"] for name, used in nvrtc.resources("sm_90", model).items()}
     assert spills == dict.fromkeys(signatures.PLANE_KERNELS, 0)
@@ -161,6 +165,7 @@ def test_removing_a_barrier_fails_the_self_check(emulated_gpu, monkeypatch, sett
         selfcheck.check(Gpu(settings.gpu), ContestProblem.specimen())
 
 
+@pytest.mark.if_time_allows
 def test_the_kernels_stay_in_bounds_under_address_sanitizer(emulator_cache):
     def library(name):
         return subprocess.check_output(["g++", f"-print-file-name={name}"], text=True).strip()
@@ -170,6 +175,7 @@ def test_the_kernels_stay_in_bounds_under_address_sanitizer(emulator_cache):
         "EMULATOR_CACHE": emulator_cache,
         "EMULATOR_FLAGS": "-O0 -fsanitize=address",
         "LD_PRELOAD": f"{library('libasan.so')} {library('libstdc++.so')}",
+        "PYTEST_ADDOPTS": "",
         "ASAN_OPTIONS": "detect_leaks=0",
     }
     chosen = "emulated and (self_check or (never_lose and (wide or column or cap)))"

@@ -16,7 +16,7 @@ from windray.problem import as_layout
 from windray.search.anneal import Annealer
 from windray.search.runner import run_task
 from windray.search.splice import best_cuts, splice
-from windray.search.starts import on_the_windiest
+from windray.search.starts import on_the_windiest, start
 from windray.search.task import Budget, Task
 from windray.settings import ALGORITHMS
 
@@ -60,13 +60,17 @@ def test_a_start_on_the_windiest_cells_is_valid(width, height, spacing, share):
     assert oracle.is_valid(problem, on_the_windiest(problem.grid(), share))
 
 
-def test_a_windy_start_fills_a_hot_spot_and_leaves_its_rows_empty(settings):
-    wind = np.full((24, 240), 9.0)
-    wind[:, 180:] = 20
-    settings.algorithm.anneal.windy_starts = 1
-    layout = run(ContestProblem(wind, 6, 500), settings, "anneal", 0, heat=0.05)
-    assert len(layout) >= 30
-    assert layout[:, 0].min() >= 180
+def test_fresh_anneals_take_turns_at_greedy_empty_and_windy_starts(settings):
+    wind = np.full((24, 240), 13.0)
+    wind[:, 160:] = 20  # as good as anywhere else, for a lone turbine
+    layouts = []
+    for number in range(3):
+        farm = Cpu().farm(ContestProblem(wind, 6, 500).grid(), np.random.default_rng(0))
+        start(farm, number, Budget(1e9), settings.algorithm)
+        layouts.append(farm.layout())
+    greedy, empty, windy = layouts
+    assert greedy[:, 0].min() < 160 <= windy[:, 0].min()
+    assert (len(empty), len(windy)) == (0, 4 * 13)
 
 
 def test_beam_builds_a_layout_from_nothing(settings):

@@ -9,10 +9,12 @@ from typing import NoReturn
 from windray.cli.arguments import parse
 from windray.clock import process_start
 from windray.errors import InputError
+from windray.offline import collect_garbage_rarely
 
 
 def run() -> NoReturn:
     started = process_start()
+    collect_garbage_rarely()
     # Nothing here uses BLAS, whose threads take long to start on a large node.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:

@@ -44,7 +44,7 @@ struct Farm {
   WR_FN int halo() const { return greater(reach(0, 0), grid.clearance); }
 
   // Starts afresh from cells that are sorted by row.
-  WR_FN void reset(const Cell* cells, int size) {
+  WR_LONG_FN void reset(const Cell* cells, int size) {
     arrange(size, [&](int i) { return cells[i]; });
     for (int slot = 0; slot < size; ++slot) measure(slot);
   }
@@ -109,7 +109,7 @@ struct Farm {
     });
   }
 
-  WR_FN void clear(Rows strip) {
+  WR_LONG_FN void clear(Rows strip) {
     for (int slot = first_slot(strip.begin); slot < first_slot(strip.end); ++slot)
       if (occupied(slot)) remove(slot);
   }

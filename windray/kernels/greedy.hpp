@@ -39,8 +39,8 @@ WR_LONG_FN Place best_in_row(const Grid& grid, Scorer<Model>& scorer, int row, i
 // for it is the highest. `hopes` holds those, one for each row of the strip, and starts out at
 // -kLowest. Returns whether nothing is left to add.
 template <class Model>
-WR_FN bool add_greedily(Farm<Model>& farm, Scorer<Model>& scorer, const GreedySettings& settings,
-                        float* hopes, Random& random) {
+WR_LONG_FN bool add_greedily(Farm<Model>& farm, Scorer<Model>& scorer,
+                             const GreedySettings& settings, float* hopes, Random& random) {
   const Rows strip = settings.strip;
   for (int look = 0; look < settings.most_looks; ++look) {
     const int i = index_of_largest(hopes, strip.count());
@@ -72,7 +72,7 @@ WR_FN void refill_greedily(Farm<Model>& farm, Scorer<Model>& scorer, Rows strip,
 
 // Drops every turbine that adds nothing, then the weakest until at most `most` are left.
 template <class Model>
-WR_FN void prune(Farm<Model>& farm, int most) {
+WR_LONG_FN void prune(Farm<Model>& farm, int most) {
   const int slots = farm.first_slot(farm.grid.height);
   float* weakness = farm.scratch;
   for (int before = -1; before != *farm.count;) {

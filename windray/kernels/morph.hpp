@@ -9,8 +9,8 @@ namespace windray {
 // the strip. A turbine in the way of a new one goes at once. `values[i]` receives the power, less
 // `price` for each turbine, once `i` rows are done.
 template <class Model>
-WR_FN void morph(Farm<Model>& farm, Rows strip, const Cell* cells, int size, float price,
-                 double* values) {
+WR_LONG_FN void morph(Farm<Model>& farm, Rows strip, const Cell* cells, int size, float price,
+                      double* values) {
   const int clearance = farm.grid.clearance;
   for (int row = strip.begin, next = 0;; ++row) {
     const double value = farm.value(price);

@@ -61,7 +61,7 @@ class TabuWalk {
   static constexpr float kForbidden = kLowest / 2;
   static WR_FN Cell nowhere() { return {-1, -1}; }
 
-  WR_FN void apply(Move move) {
+  WR_LONG_FN void apply(Move move) {
     if (move.origin.x >= 0) farm_.remove(farm_.find(move.origin));
     if (move.target.x >= 0) farm_.add(move.target);
   }
