@@ -67,7 +67,7 @@ def standing(name: str, races: list[dict[str, Run]]) -> str:
     return (
         f"mean {lead.mean():+.2f}%, median {np.median(lead):+.2f}%, worst {lead.min():+.2f}%, "
         f"ahead on {(powers > baseline).sum()}, behind on {(powers < baseline).sum()}, "
-        f"{points} points; greedy has {100 * (greedy / powers).mean():.1f}% of this"
+        f"{points} points; ahead of {GREEDY} on {(powers > greedy).sum()}"
     )
 
 

@@ -32,7 +32,7 @@ reluctance_spread: 1.2
 
 # Refinement anneals one strip of the best layout again.
 strip_rows: [24, 48, 96]
-strip_heats: [0.025, 0.04, 0.06]
+strip_heats: [0.035, 0.06, 0.09]
 
 # Where two layouts are spliced, the seam is annealed.
 seam_cost: 0.4 # the share of a seam's loss that is expected to remain

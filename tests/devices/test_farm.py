@@ -177,6 +177,17 @@ def test_annealing_a_strip_leaves_the_rest_alone(device):
     assert all(strip.begin <= y < strip.end for _, y in changed)
 
 
+@pytest.mark.parametrize("pitch", [1, 2])
+def test_a_wall_slides_as_a_whole_where_no_turbine_could_move_alone(device, pitch):
+    rows = range(0, 5, pitch)
+    problem = ContestProblem(np.tile([9.0, 9.1, 9.2], (5, 1)), pitch, len(rows))
+    farm = empty_farm(device, problem)
+    farm.load(as_layout([(0, y) for y in rows]))
+    farm.anneal(farm.rows, 200, PROPOSALS[:1], bath(0), 0.0)
+    checked_power(farm, problem)
+    assert oracle.cells(farm.layout()) == [(2, y) for y in rows]
+
+
 def test_the_price_rises_only_while_the_cap_binds(device):
     prices = []
     for most in (5, 1000):

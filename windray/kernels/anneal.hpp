@@ -4,6 +4,7 @@
 #pragma once
 
 #include "scorer.hpp"
+#include "walls.hpp"
 
 namespace windray {
 
@@ -64,12 +65,20 @@ class Annealer {
     if (cursor_ >= end || cursor_ < begin) cursor_ = begin + random_.below(lesser(3, end - begin));
     const int slot = cursor_;
     if (slot >= end || !farm_.occupied(slot)) return;
+    if (Walls<Model>(farm_, settings_.strip).can_form()) slide_wall(slot);
     const Cell from = farm_.cell(slot);
     scorer_.open(window(from, proposal), slot);
     scorer_.offer(from);
     scorer_.sample(proposal.candidates - 2, random_);
     farm_.remove(slot);
     if (const int choice = draw()) farm_.add(scorer_.cell(choice), slot);
+  }
+
+  // On copies, so that the call does not force the originals out of their registers.
+  WR_FN void slide_wall(int slot) {
+    Farm<Model> farm = farm_;
+    Random random(random_.next());
+    Walls<Model>(farm, settings_.strip).slide(farm.cell(slot), settings_.temperature, random);
   }
 
   WR_FN void insert(const Proposal& proposal) {
