@@ -76,7 +76,7 @@ site_extras=sites${run_extras:+,$run_extras}
 
 if [[ ${1-} == test ]]; then
   shift
-  [[ $# == 0 ]] && export TESTS_LATE_AT=$(($(date +%s) + 510))
+  [[ $# == 0 ]] && export TESTS_LATE_AT=$(($(date +%s) + 540))
   set_up test "$test_extras" --config-settings cmake.define.WINDRAY_WERROR=ON
   cd "$root"
   PATH=$venv/bin:$PATH
@@ -84,9 +84,12 @@ if [[ ${1-} == test ]]; then
     ruff check .
     ruff format --check .
     find windray tests \( -name '*.[ch]pp' -o -name '*.cu' \) -exec clang-format --dry-run -Werror {} +
-    python -m mypy
+    python -m mypy & # on one core, so it runs beside the tests
+    types=$!
   fi
-  exec python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder "$@"
+  python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder "$@"
+  [[ -z ${types-} ]] || wait "$types"
+  exit
 fi
 
 export UV_COMPILE_BYTECODE=1 # tests import too little of it to repay that

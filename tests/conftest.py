@@ -26,13 +26,10 @@ hypothesis_settings.load_profile("seeded")
 
 def pytest_collection_modifyitems(items):
     """Long files first, so that the workers end together; but last of all, what may be left out."""
-    optional = {item.path for item in items if item.get_closest_marker("if_time_allows")}
     items.sort(
         key=lambda item: (
-            item.path in optional,
-            item.path.parent.name not in ("tracking", "portfolio", "cli"),
-            item.path,
             bool(item.get_closest_marker("if_time_allows")),
+            item.path.parent.name not in ("tracking", "portfolio", "cli"),
         )
     )
 

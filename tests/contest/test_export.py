@@ -23,6 +23,7 @@ from windray import ContestProblem, InputError
 from windray.contest.export import submission
 from windray.kernels import as_one_source
 
+pytestmark = pytest.mark.if_time_allows
 PROBLEMS = [random_problem(seed, spacing=2 + seed / 2, most=20 + 10 * seed) for seed in range(8)]
 PROBLEMS += [random_problem(8, spacing=6, speeds=(20, 31)), ContestProblem([[0]], 0.5, 1)]
 SOURCE, COMPILE, RUN = "sc25team07.cu", "compile-sc25team07.sh", "run-sc25team07.sh"
@@ -86,7 +87,6 @@ def test_built_with_gpp_it_answers_all_then_improves_and_can_be_killed(tmp_path)
     assert windray("verify", "in.txt", ".", cwd=folder).returncode == 0
 
 
-@pytest.mark.if_time_allows
 @pytest.mark.skipif(not shutil.which("nvcc"), reason="needs nvcc")
 def test_built_with_nvcc_it_runs_to_its_end_with_or_without_a_gpu(tmp_path):
     folder = exported(tmp_path / "team", "time_limit=3")

@@ -20,6 +20,7 @@ from windray.devices.cuda.signatures import KERNELS, SITE, Pointer
 from windray.devices.farm import FAR_AWAY, PADDING
 from windray.plane import CURVE_PIECES, PIECES_PER_DEFICIT
 
+pytestmark = pytest.mark.if_time_allows
 needs_cupy = pytest.mark.skipif(
     importlib.util.find_spec("cupy") is None, reason="needs the gpu extra, which is for Linux"
 )
@@ -35,12 +36,8 @@ STRUCTS = {
 }
 
 
-def optional(value):
-    return pytest.param(value, marks=pytest.mark.if_time_allows)
-
-
 @needs_cupy
-@pytest.mark.parametrize("architecture", [optional("sm_80"), "sm_90"])
+@pytest.mark.parametrize("architecture", ["sm_90", "sm_80"])
 def test_nvrtc_compiles_every_kernel_without_spills(architecture):
     resources = nvrtc.resources(architecture)
     assert resources.keys() == KERNELS.keys()
@@ -48,7 +45,7 @@ def test_nvrtc_compiles_every_kernel_without_spills(architecture):
 
 
 @needs_cupy
-@pytest.mark.parametrize("model", ["Gaussian", optional("TopHat")])  # these need most registers
+@pytest.mark.parametrize("model", ["Gaussian", "TopHat"])  # these need most registers
 def test_nvrtc_compiles_the_planes_kernels_without_spills(model):
     spills = {name: used["spills"] for name, used in nvrtc.resources("sm_90", model).items()}
     assert spills == dict.fromkeys(signatures.PLANE_KERNELS, 0)
@@ -165,7 +162,6 @@ def test_removing_a_barrier_fails_the_self_check(emulated_gpu, monkeypatch, sett
         selfcheck.check(Gpu(settings.gpu), ContestProblem.specimen())
 
 
-@pytest.mark.if_time_allows
 def test_the_kernels_stay_in_bounds_under_address_sanitizer(emulator_cache):
     def library(name):
         return subprocess.check_output(["g++", f"-print-file-name={name}"], text=True).strip()

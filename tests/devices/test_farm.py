@@ -183,7 +183,7 @@ def test_a_wall_slides_as_a_whole_where_no_turbine_could_move_alone(device, pitc
     problem = ContestProblem(np.tile([9.0, 9.1, 9.2], (5, 1)), pitch, len(rows))
     farm = empty_farm(device, problem)
     farm.load(as_layout([(0, y) for y in rows]))
-    farm.anneal(farm.rows, 200, PROPOSALS[:1], bath(0), 0.0)
+    farm.anneal(farm.rows, 2000 if isinstance(device, Cpu) else 200, PROPOSALS[:1], bath(0), 0.0)
     checked_power(farm, problem)
     assert oracle.cells(farm.layout()) == [(2, y) for y in rows]
 
