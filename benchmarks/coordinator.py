@@ -32,7 +32,8 @@ WORKERS, SECONDS = 200, 10.0
 
 def measure(ray: Any, tier: str, task_seconds: float) -> None:
     problems, settings, clock = generate(tier, seed=4), load_settings(), Clock(600)
-    coordinator, layouts = Coordinator(problems, settings, clock, clock), []
+    grids = [problem.grid() for problem in problems]
+    coordinator, layouts = Coordinator(problems, grids, settings, clock, clock), []
     for index, problem in enumerate(problems):
         task = coordinator.first_task(Seat("main", 0), index)
         outcome = run_task(task, Cpu(), problem.grid(), settings.algorithm)

@@ -15,6 +15,7 @@ from pathlib import Path
 import contestants
 import numpy as np
 from contestants import Run
+from numpy.typing import NDArray
 from odd_maps import odd_maps
 
 from windray import generate, read_problems
@@ -38,16 +39,18 @@ def input_file(name: str) -> Path:
     path = OUT / f"{match[1]}{match[2]}.txt"
     tier, seed = match[1], int(match[2])
     with path.open("w") as file:
-        write_problems(
-            list(odd_maps(seed).values()) if tier == "odd" else generate(tier, seed), file
-        )
+        write_problems(odd_maps(seed) if tier == "odd" else generate(tier, seed), file)
     return path
+
+
+def leads(powers: NDArray[np.float64], baseline: NDArray[np.float64]) -> NDArray[np.float64]:
+    return 100 * (powers / baseline - 1)
 
 
 def report(runs: dict[str, Run]) -> None:
     print(f"power over {BASELINE} in %, for each problem")
     for name, run in runs.items():
-        lead = 100 * (np.array(run.powers) / runs[BASELINE].powers - 1)
+        lead = leads(np.array(run.powers), np.array(runs[BASELINE].powers))
         print(
             f"  {name}\n    {''.join(f'{value:+7.2f}' for value in lead)}\n"
             f"    {standing(name, [runs])}\n"
@@ -62,7 +65,7 @@ def standing(name: str, races: list[dict[str, Run]]) -> str:
         each: np.concatenate([runs[each].powers for runs in races]).round(1) for each in races[0]
     }
     powers, baseline, greedy = table[name], table[BASELINE], table[GREEDY]
-    lead = 100 * (powers / baseline - 1)
+    lead = leads(powers, baseline)
     points = np.maximum(5 - (np.array(list(table.values())) > powers).sum(axis=0), 0).sum()
     return (
         f"mean {lead.mean():+.2f}%, median {np.median(lead):+.2f}%, worst {lead.min():+.2f}%, "

@@ -60,10 +60,14 @@ schedule:
   # strips of several earlier layouts and reheats them. Shares are of the problem's time.
   rounds:
     - { share: 0.22, anneals: 6, heat: 0.12 }
-    - { share: 0.63, anneals: 1, heat: 0.06 }
+    - { share: 0.63, anneals: 1, heat: 0.05 }
   # With more time than this for each turbine, rounds grow both wider and deeper.
   seconds_per_turbine: 0.03
   parents: 8 # layouts spliced into one start
+
+  # On a grid, beam search tries crystals before the last round, for this share of what rounds leave.
+  crystal_share: 0.7
+  crystal_heat: 0.045
 
   # The rest of the time goes to short tasks on the best layout, by what each algorithm has gained.
   refine_share: 0.02 # of the problem's time, for one task of the most trusted algorithm

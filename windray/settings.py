@@ -73,7 +73,16 @@ class TabuSettings:
 
 
 @dataclass
+class CrystalSettings:
+    widths: list[int] = _within(1, 1000)
+    area_factors: list[float] = _within(0.01, 100)
+    surplus: float = _within(0.1, 3)  # a farm has three slots for each turbine
+    healing: float = _within(_TINY, 10)
+
+
+@dataclass
 class BeamSettings:
+    crystals: CrystalSettings
     width: int = _within(1, 4096)
     strip_rows: list[int] = _within(1, 64)
     strides: list[int] = _within(1, 1000)
@@ -139,6 +148,8 @@ class ScheduleSettings:
     weight_exponent: float = _within(0, 10)
     seconds_per_turbine: float = _within(1e-4)
     parents: int = _within(1, 100)
+    crystal_share: float = _within(0, 1)
+    crystal_heat: float = _within(_TINY, 10)
     refine_share: float = _within(_TINY, 1)
     min_task_seconds: float = _within(0.001)
     gain_memory: float = _within(0, 1)

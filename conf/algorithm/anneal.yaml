@@ -35,7 +35,7 @@ strip_rows: [24, 48, 96]
 strip_heats: [0.035, 0.06, 0.09]
 
 # Where two layouts are spliced, the seam is annealed.
-seam_cost: 0.4 # the share of a seam's loss that is expected to remain
+seam_cost: 0.8 # the share of a seam's loss that is expected to remain
 seam_rows: 8 # on each side
 seam_heat: 0.02
 seam_share: 0.1 # of the task's time

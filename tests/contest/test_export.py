@@ -105,6 +105,7 @@ def test_its_gpu_half_runs_on_the_emulator_until_a_fault_and_the_cpu_goes_on(tmp
     short_rounds = (
         "schedule.rounds.0.share=1e-5",
         "schedule.rounds.1.share=1e-5",
+        "schedule.crystal_share=1e-5",
         "schedule.refine_share=1e-3",
     )
     folder = exported(tmp_path / "team", "cores=1", "gpu.teams_per_multiprocessor=3", *short_rounds)

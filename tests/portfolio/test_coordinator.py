@@ -6,13 +6,14 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from support import random_problem
+from support import ROOT, random_problem
 
-from windray import ContestProblem, Solution
+from windray import ContestProblem, Solution, read_site
 from windray.portfolio.coordinator import Coordinator, Seat
 from windray.portfolio.events import Notice
 from windray.portfolio.lockstep import SimulatedClock
 from windray.portfolio.pool import Member, Pool
+from windray.portfolio.scheduler import Scheduler
 from windray.problem import as_layout
 from windray.search.task import Outcome
 
@@ -27,11 +28,15 @@ def outcome(layout):
     return Outcome(as_layout(layout), 0.0, 0.0)
 
 
+def coordinator_of(problems, settings, clock):
+    return Coordinator(problems, [each.arena() for each in problems], settings, clock, clock)
+
+
 def opened(settings, sizes, limit=100):
     """Problems in which each further turbine of one column gains, first answered with `sizes`."""
     problems = [ContestProblem(np.full((3000, 1), 9.0), 1, 3000) for _ in sizes]
     clock = SimulatedClock(limit)
-    coordinator = Coordinator(problems, settings, clock, clock)
+    coordinator = coordinator_of(problems, settings, clock)
     for index, size in enumerate(sizes):
         coordinator.first_task(SEAT, index)
         coordinator.submit(SEAT, outcome(column(size)))
@@ -80,6 +85,8 @@ def test_larger_problems_get_more_time(settings):
 
 
 def test_time_goes_to_what_repays_it(settings):
+    settings.schedule.crystal_share = 0  # a fixed share, which is not earned
+
     def repays(task):
         return (task.problem, task.algorithm) == (1, "beam")
 
@@ -104,17 +111,36 @@ def test_the_last_round_is_one_long_anneal_from_earlier_layouts(settings):
     assert anneals[-1].seconds == pytest.approx(50 * settings.schedule.rounds[-1].share, rel=0.05)
 
 
+def test_crystals_come_before_the_long_anneal_but_only_on_a_grid(settings):
+    def rounds(arena):
+        scheduler = Scheduler([arena], settings)
+        (campaign,), names = scheduler.campaigns, []
+        campaign.pool.offer(Member(column(9), 1, "toy"))
+        scheduler.plan([1], 10)
+        while (order := scheduler.next_order([], 10)[1]).heat:
+            campaign.settle(order, 0)
+            names.append((order.algorithm, bool(order.starts)))
+        return [name for name, _ in itertools.groupby(names)]
+
+    fresh, crystals, long = ("anneal", False), ("beam", True), ("anneal", True)
+    assert rounds(ContestProblem.specimen()) == [fresh, crystals, long]
+    assert rounds(read_site(ROOT / "examples/lattice.yaml").arena()) == [fresh, long]
+    del settings.portfolio.trust["beam"]
+    assert rounds(ContestProblem.specimen()) == [fresh, long]
+
+
 def test_a_lost_task_does_not_hold_up_the_rounds(settings):
     coordinator, clock = opened(settings, [100])
     coordinator.plan([1, 1])
     coordinator.next_task(Seat("doomed", 0))
     coordinator.dismiss("doomed")
-    assert any(task.heat and task.starts for _, task in simulate(coordinator, clock, [1]))
+    later = [task for _, task in simulate(coordinator, clock, [1]) if task.heat and task.starts]
+    assert later[-1].algorithm == "anneal"
 
 
 def test_only_valid_and_better_layouts_are_reported(settings):
     problem = ContestProblem(np.array([[9.0], [0], [9], [9], [9], [9]]), 1, 4)
-    coordinator = Coordinator([problem], settings, SimulatedClock(9), SimulatedClock(9))
+    coordinator = coordinator_of([problem], settings, SimulatedClock(9))
 
     def submit(rows):
         coordinator.first_task(SEAT, 0)
@@ -134,7 +160,7 @@ def test_worker_seeds_follow_the_users(settings):
     def first_seed(seed):
         settings.seed = seed
         return (
-            Coordinator([random_problem(0)], settings, SimulatedClock(9), SimulatedClock(9))
+            coordinator_of([random_problem(0)], settings, SimulatedClock(9))
             .first_task(SEAT, 0)
             .seed
         )

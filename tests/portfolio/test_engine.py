@@ -82,6 +82,7 @@ def test_actors_run_all_algorithms_at_once_and_take_up_each_others_layouts():
     def until(run):
         if run.workers() and not processes:
             processes.extend(descendants())
+            assert not descendants("ray::DashboardAgent")
             for link in (link for process in processes for link in process.net_connections()):
                 addresses.update(end.ip for end in (link.laddr, link.raddr) if end)
         return len(run.workers()) == 3 and run.all_at_once() and taken_up(run)

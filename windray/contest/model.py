@@ -22,6 +22,7 @@ MAX_CELLS = 25_000_000
 MAX_TURBINES = 4_000_000
 MAX_SPEED = 1000.0
 
+_FADED = 200  # columns after which a wake in even wind is down to 2%
 _BLOCK = 64  # turbines scored at once: bounds memory, and skips pairs that are rows apart
 
 
@@ -93,9 +94,8 @@ class ContestProblem:
         speed = np.empty(len(layout))
         for block, near in _blocks(y, self._reach()):
             dx, dy = x[block, None] - x[near], np.abs(y[block, None] - y[near])
-            target, source = np.nonzero((dx > 0) & (COLUMNS_PER_ROW * (dy - ROTOR_RADIUS) <= dx))
-            radius = ROTOR_RADIUS + dx[target, source] / COLUMNS_PER_ROW
-            arriving = free[near][source] * (1 - DEFICIT * (ROTOR_RADIUS / radius) ** 2)
+            target, source = np.nonzero(_is_waked(dx, dy))
+            arriving = free[near][source] * (1 - _deficit(dx[target, source]))
             load = np.bincount(target, (free[block][target] - arriving) ** 2, len(dx))
             speed[block] = free[block] - np.sqrt(load)
         return power_curve(speed)
@@ -136,6 +136,7 @@ class ContestProblem:
             max_count=self._max_count(),
             clearance_squared=self._clearance_squared(),
             reach=self._reach(),
+            wake=_even_wake(),
             unit=float(np.quantile(useful, 0.9)) if len(useful) else RATED_POWER,
         )
 
@@ -166,6 +167,19 @@ class ContestProblem:
 
     def _reach(self) -> int:
         return ROTOR_RADIUS + (self.width - 1) // COLUMNS_PER_ROW
+
+
+def _even_wake() -> NDArray[np.float64]:
+    dy, dx = np.ogrid[: ROTOR_RADIUS + _FADED // COLUMNS_PER_ROW + 1, : _FADED + 1]
+    return np.where(_is_waked(dx, dy), _deficit(dx) ** 2, 0.0)
+
+
+def _is_waked(dx: NDArray[np.integer], dy: NDArray[np.integer]) -> NDArray[np.bool_]:
+    return (dx > 0) & (COLUMNS_PER_ROW * (dy - ROTOR_RADIUS) <= dx)
+
+
+def _deficit(dx: NDArray[np.integer]) -> NDArray[np.float64]:
+    return DEFICIT * (ROTOR_RADIUS / (ROTOR_RADIUS + dx / COLUMNS_PER_ROW)) ** 2
 
 
 def _blocks(rows: NDArray[np.integer], reach: int) -> Iterator[tuple[slice, slice]]:

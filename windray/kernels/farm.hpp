@@ -81,11 +81,11 @@ struct Farm {
     return found;
   }
 
-  // The slot of the turbine on a cell, which must hold one.
+  // The slot of the turbine on a cell of the grid, or -1.
   WR_FN int find(Cell at) const {
-    int slot = row_start[at.y];
-    while (!occupied(slot) || int(x[slot]) != at.x) ++slot;
-    return slot;
+    for (int slot = row_start[at.y]; slot < row_start[at.y + 1]; ++slot)
+      if (occupied(slot) && int(x[slot]) == at.x) return slot;
+    return -1;
   }
 
   // The cell must be clear of other turbines, and a slot free.
@@ -114,9 +114,12 @@ struct Farm {
       if (occupied(slot)) remove(slot);
   }
 
-  WR_FN double total_power() const {
+  WR_FN double total_power() const { return power_around({0, grid.height}); }
+
+  // The power of these rows, and of the few slots after them that fill the last pack.
+  WR_FN double power_around(Rows rows) const {
     double total = 0.0;
-    for (int i = 0; i < row_start[grid.height]; i += team::kWidth)
+    for (int i = first_slot(rows.begin); i < first_slot(rows.end); i += team::kWidth)
       total += team::sum(power(team::load(wind + i), team::load(load + i)));
     return total;
   }

@@ -24,9 +24,10 @@ class Walls {
     const int distance = 1 + random.below(random.below(2) ? kShortSlide : kLongSlide);
     const int column = foot.x + (random.below(2) ? distance : -distance);
     if (column < 0 || column >= farm_.grid.width || is_blocked(rows, foot.x, column)) return;
-    const double before = farm_.total_power();
+    const Rows waked{rows.begin - farm_.halo(), rows.end + farm_.halo()};
+    const double before = farm_.power_around(waked);
     move(rows, foot.x, column);
-    const float gain = float(farm_.total_power() - before);
+    const float gain = float(farm_.power_around(waked) - before);
     const bool accepted =
         gain > 0.0f || (temperature > 0.0f && random.uniform() < team::exp(gain / temperature));
     if (!accepted) move(rows, column, foot.x);
@@ -36,10 +37,7 @@ class Walls {
   static constexpr int kShortSlide = 2, kLongSlide = 24;
 
   WR_FN bool holds(Cell at) const {
-    if (at.y < strip_.begin || at.y >= strip_.end) return false;
-    for (int slot = farm_.row_start[at.y]; slot < farm_.row_start[at.y + 1]; ++slot)
-      if (farm_.occupied(slot) && int(farm_.x[slot]) == at.x) return true;
-    return false;
+    return at.y >= strip_.begin && at.y < strip_.end && farm_.find(at) >= 0;
   }
 
   WR_FN bool is_blocked(Rows rows, int from, int to) const {

@@ -1,6 +1,7 @@
-"""The plan for one problem: rounds of annealing, then refinement by whatever repays it."""
+"""The plan for one problem: rounds of annealing and crystals, then refinement by what repays it."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from windray.portfolio.pool import Member, Pool
@@ -23,6 +24,8 @@ class Order:
 @dataclass
 class _Round:
     settings: Round
+    algorithm: str = "anneal"
+    is_fresh: bool = False  # starts from nothing, not from parents
     left: float = 1.0  # the part that has not been handed out
     seconds: float = 0.0  # of all its anneals
     anneals: int = 1
@@ -43,12 +46,14 @@ class _Record:
 
 
 class Campaign:
-    def __init__(self, trust: dict[str, float], settings: ScheduleSettings) -> None:
+    def __init__(
+        self, trust: dict[str, float], settings: ScheduleSettings, *, on_grid: bool
+    ) -> None:
         self.pool = Pool(settings.pool_size, settings.pool_distance)
         self.closed = False
         self._settings = settings
         self._records = {name: _Record(value) for name, value in trust.items()}
-        self._rounds = [_Round(stage) for stage in settings.rounds if "anneal" in trust]
+        self._rounds = [each for each in _rounds(settings, on_grid) if each.algorithm in trust]
         self._round = 0  # the index of the current one
 
     def weight(self) -> float:
@@ -80,23 +85,24 @@ class Campaign:
             self.pool.size = max(self.pool.size, stage.anneals)
         self._advance()
 
-    def urgency(self) -> tuple[int, float] | None:
-        """Orders the problems that have an anneal ready: earliest round, then longest anneal."""
-        if self._round < len(self._rounds) and (stage := self._rounds[self._round]).has_work():
-            return self._round, -stage.seconds / stage.anneals
+    def urgency(self, allowed: Collection[str]) -> tuple[int, float] | None:
+        """Orders the problems whose round has work ready: earliest round, then longest task."""
+        for stage in self._rounds[self._round : self._round + 1]:
+            if stage.has_work() and stage.algorithm in allowed:
+                return self._round, -stage.seconds / stage.anneals
         return None
 
-    def order_anneal(self, longest: float) -> Order:
+    def order_from_round(self, longest: float) -> Order:
         stage = self._rounds[self._round]
         if stage.parents is None:
-            wanted = self._settings.parents * stage.anneals if self._round else 0
+            wanted = self._settings.parents * stage.anneals * (not stage.is_fresh)
             stage.parents = self.pool.members[:wanted]
         starts = _deal(stage.parents, stage.handed_out, stage.anneals, self._settings.parents)
         seconds = min(stage.seconds / stage.anneals, longest)
         stage.left -= seconds / stage.seconds
         stage.handed_out += 1
         stage.running += 1
-        return Order("anneal", seconds, starts, stage.settings.heat, stage.handed_out - 1)
+        return Order(stage.algorithm, seconds, starts, stage.settings.heat, stage.handed_out - 1)
 
     def promise(self, algorithm: str) -> float:
         """Rises with this algorithm's recent gains here, and falls with the time it has had."""
@@ -136,6 +142,14 @@ class Campaign:
             if stage.running or stage.has_work():
                 return
             self._round += 1
+
+
+def _rounds(settings: ScheduleSettings, on_grid: bool) -> list[_Round]:
+    rounds = [_Round(each, is_fresh=not i) for i, each in enumerate(settings.rounds)]
+    share = settings.crystal_share * (1 - math.fsum(each.share for each in settings.rounds))
+    if on_grid and share > 0 and len(rounds) > 1:
+        rounds.insert(-1, _Round(Round(share, 1, settings.crystal_heat), "beam"))
+    return rounds
 
 
 def _deal(members: list[Member], hand: int, hands: int, size: int) -> tuple[Member, ...]:

@@ -13,7 +13,7 @@ from windray.portfolio.campaign import Order
 from windray.portfolio.events import Event, Notice, Solution, TaskDone
 from windray.portfolio.pool import Member
 from windray.portfolio.scheduler import Scheduler
-from windray.problem import Problem, canonical
+from windray.problem import Arena, Problem, canonical
 from windray.search.task import Outcome, Task
 from windray.settings import Settings
 
@@ -36,7 +36,12 @@ class _Assignment:
 
 class Coordinator:
     def __init__(
-        self, problems: Sequence[Problem], settings: Settings, deadline: Deadline, clock: Deadline
+        self,
+        problems: Sequence[Problem],
+        arenas: Sequence[Arena],
+        settings: Settings,
+        deadline: Deadline,
+        clock: Deadline,
     ) -> None:
         """`deadline` ends when the search must, in real or simulated time. `clock` dates events."""
         self.longest_task = math.inf
@@ -48,7 +53,7 @@ class Coordinator:
         self._deadline = deadline
         self._clock = clock
         self._distrusted: set[str] = set()
-        self._scheduler = Scheduler(len(problems), settings)
+        self._scheduler = Scheduler(arenas, settings)
         self._assignments: dict[Seat, _Assignment] = {}
         self._tasks_issued = 0
 

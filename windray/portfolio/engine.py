@@ -56,7 +56,7 @@ class Engine:
         if settings.work is not None:
             self._simulated = SimulatedClock(settings.work / MOVES_PER_SECOND / sum(self._crew))
         deadline = self._simulated or clock.ending_earlier(shutdown)
-        self._coordinator = Coordinator(problems, settings, deadline, clock)
+        self._coordinator = Coordinator(problems, self._arenas, settings, deadline, clock)
 
     def answer_all(self, starts: Sequence[Layout] = ()) -> None:
         """Gives every problem a first answer, before anything else competes for the cores."""

@@ -3,9 +3,12 @@
 import logging
 import os
 from dataclasses import dataclass
+from typing import Any
 
 import ray
+from ray._private import services
 from ray._private.node import Node
+from ray._private.ray_constants import PROCESS_TYPE_RAYLET
 
 from windray.offline import GUARDS, LOOPBACK
 from windray.portfolio.crew import cpu_crew
@@ -13,6 +16,20 @@ from windray.settings import Settings
 
 _SPARE_STORE_BYTES = 200 * 2**20
 _STORE_BYTES_PER_CELL = 16  # the grids in binary32, and the coordinator's problems in binary64
+
+# The raylet's two agents serve metrics and runtime environments, which windray does not use. They
+# cost a third of Ray's start-up, and the raylet aborts if they take over 15 s. It ends when they
+# do, so it gets two that just wait for their standard input to end.
+_IDLE_AGENT = 'sh -c "exec cat"'
+_NO_AGENTS = (
+    f"--dashboard_agent_command={_IDLE_AGENT}",
+    f"--runtime_env_agent_command={_IDLE_AGENT}",
+    "--metrics-agent-port=-1",
+    "--metrics_export_port=-1",
+    "--dashboard_agent_listen_port=-1",
+    "--runtime_env_agent_port=-1",
+)
+_start_process = services.start_ray_process
 
 
 @dataclass(frozen=True)
@@ -35,6 +52,13 @@ def silence_services() -> None:
     for service in ("start_api_server", "start_monitor", "start_log_monitor"):
         getattr(Node, service)  # fails if a new Ray has renamed it
         setattr(Node, service, lambda *args, **kwargs: None)
+    services.start_ray_process = _start_without_agents
+
+
+def _start_without_agents(command: list[str], kind: str, *args: Any, **kwargs: Any) -> Any:
+    if kind == PROCESS_TYPE_RAYLET:
+        command = [*command, *_NO_AGENTS]  # the last value of a flag counts
+    return _start_process(command, kind, *args, **kwargs)
 
 
 def start(settings: Settings, gpus: int, cells: int, folder: str) -> list[Post]:

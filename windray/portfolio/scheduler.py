@@ -3,15 +3,17 @@
 from collections.abc import Collection, Sequence
 
 from windray.portfolio.campaign import Campaign, Order
+from windray.problem import Arena, Grid
 from windray.settings import Settings
 
 
 class Scheduler:
-    def __init__(self, problems: int, settings: Settings) -> None:
+    def __init__(self, arenas: Sequence[Arena], settings: Settings) -> None:
         self._algorithms = list(settings.portfolio.trust)
         self._side_by_side = False
         self.campaigns = [
-            Campaign(settings.portfolio.trust, settings.schedule) for _ in range(problems)
+            Campaign(settings.portfolio.trust, settings.schedule, on_grid=isinstance(arena, Grid))
+            for arena in arenas
         ]
 
     def plan(self, crew: Sequence[int], seconds: float) -> None:
@@ -34,10 +36,12 @@ class Scheduler:
         missing = [name for name in self._algorithms if name not in running]
         allowed = missing[:1] if self._side_by_side and missing else self._algorithms
 
-        ready = [(rank, i) for i, campaign in campaigns.items() if (rank := campaign.urgency())]
-        if ready and "anneal" in allowed:
+        ready = [
+            (rank, i) for i, campaign in campaigns.items() if (rank := campaign.urgency(allowed))
+        ]
+        if ready:
             _, index = min(ready)
-            return index, campaigns[index].order_anneal(longest)
+            return index, campaigns[index].order_from_round(longest)
         choices = ((index, name) for name in allowed for index in campaigns)
         index, name = max(choices, key=lambda choice: campaigns[choice[0]].promise(choice[1]))
         return index, campaigns[index].order_refinement(name, longest)

@@ -1,6 +1,7 @@
 """Simulated annealing: of a new layout, of spliced ones, or of one strip of the best."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import astuple
 
 import numpy as np
@@ -57,13 +58,15 @@ class Annealer:
 
     def merge(self, budget: Budget, donors: tuple[Layout, ...], heat: float) -> None:
         """Splices in the donors and anneals the whole site, which also heals the seams."""
-        farm = self._farm
-        splicing = budget.part(_SPLICING_SHARE)
+        self.absorb(budget.part(_SPLICING_SHARE), donors)
+        self.cool(budget.part(), self._farm.rows, heat)
+
+    def absorb(self, budget: Budget, donors: Sequence[Layout]) -> None:
+        """Splices in as many of the donors as there is time for."""
         for donor in donors:
-            if splicing.over():
+            if budget.over():
                 break
-            splice(farm, donor, farm.rows, self.price, self._settings.seam_cost)
-        self.cool(budget.part(), farm.rows, heat)
+            splice(self._farm, donor, self._farm.rows, self.price, self._settings.seam_cost)
 
     def refine(self, budget: Budget, donors: tuple[Layout, ...]) -> None:
         """Anneals one strip again, and keeps the parts of it that came out better."""
@@ -78,8 +81,11 @@ class Annealer:
         if not budget.stop.is_set():
             self._take_the_best_of(before, strip, budget.part())
 
-    def cool(self, budget: Budget, strip: Rows, heat: float) -> None:
-        """Cools the strip from `heat` to a local optimum as the budget runs out."""
+    def cool(self, budget: Budget, strip: Rows, heat: float, *, tidy: bool = True) -> None:
+        """Cools the strip from `heat` to a local optimum as the budget runs out.
+
+        Tidying drops idle turbines and fills gaps, which takes a look at every cell.
+        """
         farm, settings = self._farm, self._settings
         cold, cooling = min(settings.cold, heat / 2), 1 - settings.quench_share
         slice_share = min(farm.slice_seconds / budget.seconds, 1 / _LEAST_SLICES)
@@ -93,7 +99,7 @@ class Annealer:
             self._run_slice(strip, steps, now, exact=progress >= cooling)
             spent = max(budget.progress() - progress, slice_share / 2)
             steps = min(max(round(steps * slice_share / spent), _LEAST_STEPS), _MOST_STEPS)
-        if not budget.stop.is_set():
+        if tidy and not budget.stop.is_set():
             farm.prune(farm.grid.max_count)
             fill(farm, budget.overtime(), strip)
 

@@ -1,20 +1,69 @@
-"""Beam search: sweeps narrow strips from west to east, to build a layout or to rebuild one."""
+"""Beam search: over crystals for the whole site, or turbine by turbine through narrow strips."""
+
+from collections.abc import Iterable
+from itertools import islice
+from typing import NamedTuple
 
 from windray.devices.farm import Farm, Rows, Sweep
+from windray.problem import Layout
+from windray.search.anneal import Annealer
+from windray.search.crystals import Crystals
 from windray.search.greedy import exchange
 from windray.search.strips import pick, random_strip, rows_around
 from windray.search.task import Budget, Task
 from windray.settings import AlgorithmSettings, BeamSettings
 
+_SPLICING_SHARE = 0.1  # of the time left, after which further donors are left out
+
+
+class _Member(NamedTuple):
+    power: float
+    layout: Layout
+    price: float
+
 
 def search(farm: Farm, task: Task, budget: Budget, settings: AlgorithmSettings) -> float:
     beam = settings.beam
+    if task.heat is not None:
+        return _crystallise(farm, task, task.heat, budget, settings)
     if not task.starts:
         _build(farm, budget, beam)
     while not budget.over():
         _sweep(farm, random_strip(farm, beam.strip_rows), beam, 0.0)
     exchange(farm, budget, settings.greedy)
     return task.price
+
+
+def _crystallise(
+    farm: Farm, task: Task, heat: float, budget: Budget, settings: AlgorithmSettings
+) -> float:
+    """Anneals a narrowing beam of crystals for ever longer, and splices those that are left.
+
+    The result may be worse than the start. It is meant as a parent for the long anneal.
+    """
+    annealer, own = Annealer(farm, settings.anneal, task.price), settings.beam.crystals
+    annealer.absorb(budget.part(_SPLICING_SHARE), task.starts[1:])
+    crystals = Crystals(farm.grid, farm.layout(), own)
+    drawn = (crystals.draw(farm.rng) for _ in range(own.widths[0]))
+    beam: Iterable[_Member] = (_Member(0, each, task.price) for each in drawn if each is not None)
+    ranked: list[_Member] = []
+    for depth, width in enumerate(own.widths):
+        stage, annealed = budget.part(1 / (len(own.widths) + 1 - depth)), list[_Member]()
+        for member in islice(beam, width):
+            farm.load(member.layout)
+            farm.prune(farm.grid.max_count)
+            annealer.price = member.price
+            annealer.cool(stage.part(1 / (width - len(annealed))), farm.rows, heat, tidy=False)
+            annealed.append(_Member(farm.power(), farm.layout(), annealer.price))
+            if stage.over():
+                break
+        beam = ranked = sorted(annealed, key=lambda member: -member.power)
+    if ranked:
+        farm.load(ranked[0].layout)
+        annealer.price = ranked[0].price
+        annealer.absorb(budget.part(_SPLICING_SHARE), [each.layout for each in ranked[1:]])
+        annealer.cool(budget.part(), farm.rows, own.healing * heat)
+    return annealer.price
 
 
 def _build(farm: Farm, budget: Budget, settings: BeamSettings) -> None:

@@ -20,7 +20,7 @@ class Task:
     seed: tuple[int, ...]
     # None: build a layout from nothing. One: improve it. Several: splice the rest into the first.
     starts: tuple[Layout, ...] = ()
-    # Anneal the whole site from this temperature, where otherwise strips would be refined.
+    # Anneal the whole site, or a beam of crystals, from this temperature. None: refine strips.
     heat: float | None = None
     number: int = 0  # among the anneals of its round
     price: float = 0.0  # of a turbine, as last found for this problem

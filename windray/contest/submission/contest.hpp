@@ -9,13 +9,6 @@ namespace windray {
 inline std::vector<std::unique_ptr<Accelerator>> open_accelerators() { return {}; }
 #endif
 
-struct Entry {
-  Layout layout;
-  double power;
-  float price;
-  bool spliced = false;
-};
-
 class Contest {
  public:
   Contest(const std::vector<Problem>& problems, double seconds)
@@ -51,6 +44,29 @@ class Contest {
  private:
   enum Algorithm { kAnneal, kTabu, kBeam, kGreedy, kAlgorithms };
 
+  struct Stage : settings::Round {
+    Algorithm algorithm;
+    bool is_fresh;  // starts from nothing, not from parents
+  };
+
+  // The rounds of annealing, with one of crystals before the last.
+  static const std::vector<Stage>& stages() {
+    namespace schedule = settings::schedule;
+    static const std::vector<Stage> all = [] {
+      std::vector<Stage> list;
+      double left = 1;
+      for (const settings::Round& round : schedule::rounds)
+        list.push_back({round, kAnneal, list.empty()}), left -= round.share;
+      const settings::Round crystals{schedule::crystal_share * left, 1, schedule::crystal_heat};
+      if (crystals.share > 0 && list.size() > 1)
+        list.insert(list.end() - 1, {crystals, kBeam, false});
+      const auto unused = [](const Stage& each) { return settings::trust[each.algorithm] == 0; };
+      list.erase(std::remove_if(list.begin(), list.end(), unused), list.end());
+      return list;
+    }();
+    return all;
+  }
+
   struct Campaign {
     std::vector<Entry> pool;  // best first
     bool has_news = false;
@@ -60,12 +76,9 @@ class Contest {
     std::vector<Entry> parents;
     double spent[kAlgorithms] = {};
 
-    bool in_rounds() const {
-      return settings::trust[kAnneal] > 0 && round < settings::schedule::rounds.size();
-    }
-    double anneal_seconds() const {
-      return settings::schedule::rounds[round].share * thread_seconds / anneals;
-    }
+    bool in_rounds() const { return round < stages().size(); }
+    const Stage& stage() const { return stages()[round]; }
+    double anneal_seconds() const { return stage().share * thread_seconds / anneals; }
   };
 
   struct Task {
@@ -110,11 +123,10 @@ class Contest {
     namespace schedule = settings::schedule;
     const double threads = each.thread_seconds / each.wall_seconds;
     const double plenty = each.thread_seconds / each.size / schedule::seconds_per_turbine;
-    const double anneals =
-        schedule::rounds[each.round].anneals * std::max({std::sqrt(plenty), 0.7, threads});
+    const double anneals = each.stage().anneals * std::max({std::sqrt(plenty), 0.7, threads});
     each.anneals = int(std::max(std::round(anneals), std::ceil(threads)));
     each.handed_out = 0;
-    const size_t wanted = each.round ? size_t(schedule::parents) * each.anneals : 0;
+    const size_t wanted = each.stage().is_fresh ? 0 : size_t(schedule::parents) * each.anneals;
     each.parents.assign(each.pool.begin(), each.pool.begin() + std::min(wanted, each.pool.size()));
   }
 
@@ -127,13 +139,13 @@ class Contest {
     };
     Campaign& first = *std::max_element(campaigns_.begin(), campaigns_.end(),
                                         [&](auto& a, auto& b) { return urgency(a) < urgency(b); });
-    return urgency(first).second > 0 ? deal_anneal(first) : deal_refinement(on_gpu);
+    return urgency(first).second > 0 ? deal_from_round(first) : deal_refinement(on_gpu);
   }
 
-  Task deal_anneal(Campaign& each) {
+  Task deal_from_round(Campaign& each) {
     Task task{size_t(&each - campaigns_.data()),
-              kAnneal,
-              settings::schedule::rounds[each.round].heat,
+              each.stage().algorithm,
+              each.stage().heat,
               each.anneal_seconds(),
               {},
               each.pool[0].price,
@@ -197,7 +209,9 @@ class Contest {
     Search search(problems_[task.problem], seed, gpu);
     search.price = task.price;
     if (!task.starts.empty()) search.load(task.starts[0]);
-    if (task.heat > 0) {
+    if (task.heat > 0 && task.algorithm == kBeam) {
+      search.crystallise(task.starts, task.heat, end);
+    } else if (task.heat > 0) {
       search.anneal(task.starts, task.number, task.heat, end);
     } else if (task.algorithm == kAnneal) {
       search.refine_by_annealing(task.starts, end);

@@ -40,16 +40,21 @@ class Problem {
     return int(layout.size()) <= grid_.max_count;
   }
 
+  static bool is_waked(int dx, int dy) { return dx > 0 && 25 * (std::abs(dy) - 2) <= dx; }
+
+  static double deficit(int dx) {
+    const double narrowing = 2 / (2 + 0.04 * dx);
+    return (1 - std::sqrt(1 - 0.8)) * narrowing * narrowing;
+  }
+
   double power(const Layout& layout) const {
-    const double deficit = 1 - std::sqrt(1 - 0.8);
     double total = 0;
     for (Cell target : layout) {
       double load = 0;
       for (Cell source : layout) {
         const int dx = target.x - source.x;
-        if (dx <= 0 || 25 * (std::abs(target.y - source.y) - 2) > dx) continue;
-        const double narrowing = 2 / (2 + 0.04 * dx);
-        const double loss = wind(target) - wind(source) * (1 - deficit * narrowing * narrowing);
+        if (!is_waked(dx, target.y - source.y)) continue;
+        const double loss = wind(target) - wind(source) * (1 - deficit(dx));
         load += loss * loss;
       }
       total += curve(wind(target) - std::sqrt(load));

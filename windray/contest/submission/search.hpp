@@ -1,13 +1,23 @@
 // One task's farm and the policies that drive it: the counterpart of windray/search.
 #pragma once
 
-#include "problem.hpp"
+#include "crystals.hpp"
 
 namespace windray {
 
 inline double now() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
 }
+
+// The end of the first of so many equal parts of the time left.
+inline double part_way(double end, size_t parts) { return now() + (end - now()) / double(parts); }
+
+struct Entry {
+  Layout layout;
+  double power;
+  float price;
+  bool spliced = false;
+};
 
 class Search {
  public:
@@ -59,6 +69,33 @@ class Search {
     }
     for (size_t i = 1; i < parents.size(); ++i) splice(parents[i], everywhere());
     cool(everywhere(), heat, end);
+  }
+
+  // Anneals a narrowing beam of crystals for ever longer, and splices those that are left.
+  void crystallise(const std::vector<Layout>& parents, double heat, double end) {
+    namespace own = settings::algorithm::beam::crystals;
+    for (size_t i = 1; i < parents.size(); ++i) splice(parents[i], everywhere());
+    const Crystals crystals(grid_, layout());
+    std::vector<Entry> beam;
+    for (int i = 0; i < own::widths[0]; ++i)
+      if (Layout drawn = crystals.draw(random_); !drawn.empty()) beam.push_back({drawn, 0, price});
+    if (beam.empty()) return;
+    for (size_t depth = 0; depth < own::widths.size(); ++depth) {
+      const double stage_end = part_way(end, own::widths.size() + 1 - depth);
+      beam.resize(std::min(beam.size(), size_t(own::widths[depth])));
+      for (size_t i = 0; i < beam.size(); ++i) {
+        load(beam[i].layout);
+        prune(farm_, grid_.max_count);
+        price = beam[i].price;
+        cool(everywhere(), heat, part_way(stage_end, beam.size() - i), /*tidy=*/false);
+        beam[i] = {layout(), farm_.total_power(), price};
+      }
+      std::sort(beam.begin(), beam.end(), [](auto& a, auto& b) { return a.power > b.power; });
+    }
+    load(beam[0].layout);
+    price = beam[0].price;
+    for (size_t i = 1; i < beam.size(); ++i) splice(beam[i].layout, everywhere());
+    cool(everywhere(), own::healing * heat, end);
   }
 
   void refine_by_annealing(const std::vector<Layout>& parents, double end) {
@@ -152,7 +189,7 @@ class Search {
     if (farm_.total_power() < record) load(before);
   }
 
-  void cool(Rows strip, double heat, double end) {
+  void cool(Rows strip, double heat, double end, bool tidy = true) {
     namespace own = settings::algorithm::anneal;
     const double begin = now(), cold = std::min(own::cold, heat / 2),
                  cooling = 1 - own::quench_share;
@@ -180,6 +217,7 @@ class Search {
       steps = std::clamp(steps * std::min(slice_seconds / (time - started), 2.0), 24.0, 20000.0);
     }
     if (gpu_) take_from_gpu();
+    if (!tidy) return;
     prune(farm_, grid_.max_count);
     fill(strip);
   }
@@ -250,7 +288,7 @@ class Search {
       for (size_t i = 0; i < cuts.size(); ++i)
         if (strip.begin < cuts[i] && cuts[i] < strip.end)
           cool(rows(cuts[i] - own::seam_rows, cuts[i] + own::seam_rows), own::seam_heat,
-               now() + (end - now()) / double(cuts.size() - i));
+               part_way(end, cuts.size() - i));
       fill(everywhere());
     });
   }

@@ -14,11 +14,6 @@ WR_FN Real sqrt(Real a) { return _mm512_maskz_sqrt_ps(kAllLanes, a); }
 WR_FN Real rough_reciprocal(Real a) { return _mm512_maskz_rcp14_ps(kAllLanes, a); }
 WR_FN Real rough_rsqrt(Real a) { return _mm512_maskz_rsqrt14_ps(kAllLanes, a); }
 
-WR_FN Real look_up(const float* table, Int index) {
-  const __m512 entries = _mm512_maskz_broadcast_f32x8(kAllLanes, _mm256_loadu_ps(table));
-  return _mm512_maskz_permutexvar_ps(kAllLanes, __m512i(index), entries);
-}
-
 WR_FN Bits low_bits(Int count) {
   return ~Bits(_mm512_maskz_sllv_epi32(kAllLanes, _mm512_set1_epi32(-1), __m512i(count)));
 }

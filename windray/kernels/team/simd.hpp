@@ -80,7 +80,7 @@ WR_FN Real gather(const float* values, Int index) {
 
 // Each of these gives arithmetic, `reduce`, and:
 //   keep      `a` where the mask is set and zero elsewhere, even where `a` is not finite
-//   look_up   like `gather`, from a table of kTableSize entries
+//   look_up   like `gather`, from a table of kTableSize entries (for planes, so not in AVX-512)
 //   low_bits  a word with its lowest `count` bits set, for 0 <= count <= 32
 //   append    adds `first + lane` to a list for each set lane, and may overwrite a whole pack
 #if defined(__AVX512DQ__)

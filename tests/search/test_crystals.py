@@ -1,0 +1,76 @@
+import itertools
+
+import numpy as np
+import oracle
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import random_problem
+
+from windray import ContestProblem
+from windray.devices.cpu import Cpu
+from windray.search.crystals import Crystals
+from windray.search.runner import run_task
+from windray.search.task import Task
+
+
+def run(problem, settings, algorithm, seconds, starts=(), heat=None):
+    task = Task(0, algorithm, seconds, (0,), starts, heat, metered=True)
+    return run_task(task, Cpu(), problem.grid(), settings.algorithm).layout
+
+
+@given(st.integers(1, 90), st.integers(1, 60), st.floats(0, 25), st.integers(0, 9))
+def test_a_crystal_is_on_the_grid_and_properly_spaced(default_settings, width, height, gap, seed):
+    guide = run(random_problem(seed, width, height, gap, most=40), default_settings, "greedy", 1)
+    roomy = random_problem(seed, width, height, gap, most=80)
+    crystals = Crystals(roomy.grid(), guide, default_settings.algorithm.beam.crystals)
+    drawn = crystals.draw(np.random.default_rng(seed))
+    assert drawn is None or oracle.is_valid(roomy, drawn)
+    assert drawn is not None or len(guide) < 7 or gap > 12
+
+
+def test_a_crystal_keeps_to_the_part_of_the_site_that_its_guide_uses(settings):
+    wind = np.zeros((60, 200))
+    wind[:, 120:] = 11
+    problem = ContestProblem(wind, 5, 1000)
+    guide = run(problem, settings, "greedy", 1)
+    crystals = Crystals(problem.grid(), guide, settings.algorithm.beam.crystals)
+    drawn = crystals.draw(np.random.default_rng(0))
+    assert drawn[:, 0].min() > 105
+    assert len(drawn) > len(guide) / 2
+
+
+@pytest.mark.parametrize(("spacing", "area"), [(2, 50), (5, 90), (8, 60)])
+def test_the_best_lattice_beats_every_other_of_its_area(settings, spacing, area):
+    wind = np.full((21, 201), 10.0)
+
+    def power_at_the_east_end(pitch, period, shear):
+        cells = [
+            (200 - dx, 10 + dy)
+            for dx, dy in itertools.product(range(201), range(-10, 11))
+            if dy % pitch == 0 and (dx + shear * dy // pitch) % period == 0
+        ]
+        if min(np.hypot(x - 200, y - 10) for x, y in cells if (x, y) != (200, 10)) < spacing:
+            return 0
+        return ContestProblem(wind, 1, 9999).turbine_powers(np.array(cells))[cells.index((200, 10))]
+
+    grid = ContestProblem(wind, spacing, 9).grid()
+    best = Crystals(grid, np.empty((0, 2)), settings.algorithm.beam.crystals).best_lattice(area)
+    size = best.pitch * best.period
+    rivals = [
+        power_at_the_east_end(pitch, size // pitch, shear)
+        for pitch in range(1, 5)
+        if size % pitch == 0
+        for shear in range(size // pitch)
+    ]
+    assert size == pytest.approx(area, rel=0.1)
+    assert power_at_the_east_end(*best) == pytest.approx(max(rivals))
+    assert max(rivals) > 0
+
+
+def test_a_beam_of_crystals_finds_a_close_packing_that_annealing_misses(settings):
+    problem = ContestProblem(np.full((80, 50), 22.0), 8, 200)
+    annealed = run(problem, settings, "anneal", 0.1, heat=0.12)
+    crystal = run(problem, settings, "beam", 0.03, (annealed,), settings.schedule.crystal_heat)
+    assert oracle.is_valid(problem, crystal)
+    assert oracle.power(problem.wind, crystal) > 1.02 * oracle.power(problem.wind, annealed)
