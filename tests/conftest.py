@@ -2,7 +2,6 @@ import copy
 import importlib
 import os
 import sys
-import time
 from dataclasses import replace
 
 import pytest
@@ -25,19 +24,16 @@ hypothesis_settings.load_profile("seeded")
 
 
 def pytest_collection_modifyitems(items):
-    """Long files first, so that the workers end together; but last of all, what may be left out."""
-    items.sort(
-        key=lambda item: (
-            bool(item.get_closest_marker("if_time_allows")),
-            item.path.parent.name not in ("tracking", "portfolio", "cli"),
-        )
+    """Long files first, so that the workers end together."""
+    long = (
+        "test_runs",
+        "test_engine",
+        "test_cuda_source",
+        "test_sweep",
+        "test_faults",
+        "test_sites",
     )
-
-
-def pytest_runtest_setup(item):
-    late = time.time() > float(os.environ.get("TESTS_LATE_AT", "inf"))
-    if late and item.get_closest_marker("if_time_allows"):
-        pytest.skip("no time is left on this machine; run: bash run.sh test -m if_time_allows")
+    items.sort(key=lambda item: (*long, item.path.stem).index(item.path.stem))
 
 
 @pytest.fixture(scope="session")

@@ -1,9 +1,11 @@
+import json
 import shutil
 
 import pytest
 from support import ROOT, newest_record
 
 from windray import InputError
+from windray.inputs import read_input
 from windray.journal import Record, Writer
 from windray.report.page import render
 
@@ -31,3 +33,13 @@ def test_a_result_folder_of_format_1_still_opens(tmp_path):
     record = newest_record(shutil.copytree(ROOT / "tests/formats/1", tmp_path / "moved"))
     assert record.layout_texts() == {0: (record.folder / "layout_t_p00.txt").read_text()}
     assert f"{record.best()[0]['power']:,.1f}" in render(record)
+
+
+def test_a_sites_result_folder_of_format_1_still_opens(tmp_path):
+    folder = shutil.copytree(ROOT / "tests/formats/result-1", tmp_path / "moved")
+    result, study = json.loads((folder / "result.json").read_text()), read_input(folder / "in.yaml")
+    assert result["version"] == 1
+    assert study.problems[0].power(study.read_layout(folder, 0)) == pytest.approx(
+        result["objective"]
+    )
+    assert f"{result['objective']:.6f}" in render(newest_record(folder))

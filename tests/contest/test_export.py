@@ -23,7 +23,6 @@ from windray import ContestProblem, InputError
 from windray.contest.export import submission
 from windray.kernels import as_one_source
 
-pytestmark = pytest.mark.if_time_allows
 PROBLEMS = [random_problem(seed, spacing=2 + seed / 2, most=20 + 10 * seed) for seed in range(8)]
 PROBLEMS += [random_problem(8, spacing=6, speeds=(20, 31)), ContestProblem([[0]], 0.5, 1)]
 SOURCE, COMPILE, RUN = "sc25team07.cu", "compile-sc25team07.sh", "run-sc25team07.sh"

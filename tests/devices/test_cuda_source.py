@@ -20,7 +20,6 @@ from windray.devices.cuda.signatures import KERNELS, SITE, Pointer
 from windray.devices.farm import FAR_AWAY, PADDING
 from windray.plane import CURVE_PIECES, PIECES_PER_DEFICIT
 
-pytestmark = pytest.mark.if_time_allows
 needs_cupy = pytest.mark.skipif(
     importlib.util.find_spec("cupy") is None, reason="needs the gpu extra, which is for Linux"
 )

@@ -38,12 +38,12 @@ class Physics:
     def energy(self, points: Points) -> Energy:
         power = self.turbine.power
         speeds, speed_ups, shares = self.climate.cases(points, power.cut_out)
+        free = power(speed_ups[..., None] * speeds)
         # A case that is too slow for every free turbine is too slow for the waked ones.
-        slowest = int((power(speed_ups[..., None] * speeds).any(axis=(0, 1))).argmax())
-        slowest = slowest if (np.diff(speeds) > 0).all() else 0
+        slowest = int(free.any(axis=(0, 1)).argmax()) if (np.diff(speeds) > 0).all() else 0
         speeds, shares = speeds[slowest:], shares[..., slowest:]
         directions, sector, part = self.climate.rose()
-        gross = (shares * power(speed_ups[..., None] * speeds)).sum(axis=2)[sector]
+        gross = (shares * free[..., slowest:]).sum(axis=2)[sector]
         net = np.empty((len(directions), len(points)))
         step = max(1, _CASES_AT_ONCE // max(len(points) * len(speeds), 1))
         for first in range(0, len(directions), step):

@@ -1,0 +1,4 @@
+kind: lattice
+rows: 3
+columns: 3
+count: 4
