@@ -9,6 +9,7 @@ defaults:
   - algorithm@algorithm.anneal: anneal
   - algorithm@algorithm.tabu: tabu
   - algorithm@algorithm.beam: beam
+  - algorithm@algorithm.crystals: crystals
   - algorithm@algorithm.plane: plane
   - _self_
   - experiment: null
@@ -65,7 +66,8 @@ schedule:
   seconds_per_turbine: 0.03
   parents: 8 # layouts spliced into one start
 
-  # On a grid, beam search tries crystals before the last round, for this share of what rounds leave.
+  # On a grid, beam search tries crystals before the last round, for this share of the time
+  # that the rounds leave.
   crystal_share: 0.7
   crystal_heat: 0.045
 

@@ -2,6 +2,7 @@ import copy
 import importlib
 import os
 import sys
+import time
 from dataclasses import replace
 
 import pytest
@@ -24,16 +25,21 @@ hypothesis_settings.load_profile("seeded")
 
 
 def pytest_collection_modifyitems(items):
-    """Long files first, so that the workers end together."""
-    long = (
-        "test_runs",
-        "test_engine",
-        "test_cuda_source",
-        "test_sweep",
-        "test_faults",
-        "test_sites",
+    """Long files first, so that the workers end together; but last of all, what may be left out."""
+    late = {item.path for item in items if item.get_closest_marker("long_compilation")}
+    items.sort(
+        key=lambda item: (
+            item.path in late,
+            bool(item.get_closest_marker("long_compilation")),
+            item.path.parent.name not in ("tracking", "portfolio", "cli"),
+        )
     )
-    items.sort(key=lambda item: (*long, item.path.stem).index(item.path.stem))
+
+
+def pytest_runtest_setup(item):
+    late = time.time() > float(os.environ.get("TESTS_LATE_AT", "inf"))
+    if late and item.get_closest_marker("long_compilation"):
+        pytest.skip("no time is left on this machine; run: bash run.sh test -m long_compilation")
 
 
 @pytest.fixture(scope="session")

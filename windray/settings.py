@@ -82,7 +82,6 @@ class CrystalSettings:
 
 @dataclass
 class BeamSettings:
-    crystals: CrystalSettings
     width: int = _within(1, 4096)
     strip_rows: list[int] = _within(1, 64)
     strides: list[int] = _within(1, 1000)
@@ -119,6 +118,7 @@ class AlgorithmSettings:
     anneal: AnnealSettings
     tabu: TabuSettings
     beam: BeamSettings
+    crystals: CrystalSettings
     plane: PlaneSettings
 
 
@@ -233,7 +233,9 @@ def load_settings(portfolio: str = "all", /, **overrides: object) -> Settings:
         "portfolio": read(f"portfolio/{portfolio}"),
         "device": read("device/auto"),
         "tracking": read("tracking/mlflow"),
-        "algorithm": {name: read(f"algorithm/{name}") for name in (*ALGORITHMS, "plane")},
+        "algorithm": {
+            each.name: read(f"algorithm/{each.name}") for each in fields(AlgorithmSettings)
+        },
     }
     return to_settings(top, groups, overrides)
 

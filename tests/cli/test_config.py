@@ -27,6 +27,15 @@ def test_overrides_reach_every_level():
     assert settings.schedule.rounds[0].heat == 0.5
 
 
+def test_a_users_own_beam_settings_need_no_keys_for_crystals(tmp_path):
+    (tmp_path / "algorithm").mkdir()
+    (tmp_path / "algorithm/mine.yaml").write_text(
+        "{width: 64, strip_rows: [2], strides: [1], tolls: [0.5], prices: [0]}"
+    )
+    settings = Composer(tmp_path).settings(["algorithm@algorithm.beam=mine"])
+    assert (settings.algorithm.beam.width, settings.algorithm.beam.strides) == (64, [1])
+
+
 @pytest.mark.parametrize("name", ["風, a=b (1)", "${oc.env:HOME}", "007", "???"])
 def test_a_folder_name_stays_text(name):
     assert Composer().settings([f"out={name}"]).out == name

@@ -44,6 +44,13 @@ def build(folder, **environment):
     return run.stderr
 
 
+def with_quick_gpp(folder):
+    folder.mkdir()
+    (folder / "g++").write_text(f'#!/bin/sh\nexec {shutil.which("g++")} "$@" -O1\n')
+    (folder / "g++").chmod(0o755)
+    return folder
+
+
 def launch(folder, **environment):
     return subprocess.Popen(
         ["bash", RUN, "in.txt"],
@@ -72,11 +79,9 @@ def test_a_bad_team_number_is_refused(settings):
 
 def test_built_with_gpp_it_answers_all_then_improves_and_can_be_killed(tmp_path):
     folder = exported(tmp_path / "a team", "schedule.seconds_per_turbine=0.0001")
-    (tools := tmp_path / "tools").mkdir()
+    tools = with_quick_gpp(tmp_path / "tools")
     for tool in ("bash", "dirname", "as", "ld"):
         (tools / tool).symlink_to(shutil.which(tool))
-    (tools / "g++").write_text(f'#!/bin/sh\nexec {shutil.which("g++")} "$@" -O1\n')  # for speed
-    (tools / "g++").chmod(0o755)
     assert build(folder, PATH=str(tools)) == "built for the CPU alone\n"
     run = launch(folder)
     lines = [run.stdout.readline() for _ in range(13)]
@@ -86,10 +91,12 @@ def test_built_with_gpp_it_answers_all_then_improves_and_can_be_killed(tmp_path)
     assert windray("verify", "in.txt", ".", cwd=folder).returncode == 0
 
 
+@pytest.mark.long_compilation
 @pytest.mark.skipif(not shutil.which("nvcc"), reason="needs nvcc")
 def test_built_with_nvcc_it_runs_to_its_end_with_or_without_a_gpu(tmp_path):
     folder = exported(tmp_path / "team", "time_limit=3")
-    assert build(folder) == "built for CPU and GPU\n"
+    path = f"{with_quick_gpp(tmp_path / 'tools')}:{os.environ['PATH']}"
+    assert build(folder, PATH=path) == "built for CPU and GPU\n"
     run = launch(folder)
     stdout, stderr = run.communicate(timeout=PATIENCE)
     assert (run.returncode, stderr) == (0, "")

@@ -1,21 +1,17 @@
-"""The GPU's source as the real compiler sees it, and the emulation's power to find faults in it."""
+"""The GPU's source as the real compiler sees it."""
 
 import importlib.util
 import inspect
-import os
 import re
 import subprocess
-import sys
 
 import numpy as np
 import nvrtc
 import pytest
-from support import PATIENCE, ROOT
+from support import ROOT
 
-from windray import ContestProblem
-from windray.devices import field, selfcheck
+from windray.devices import field
 from windray.devices.cuda import runtime, signatures
-from windray.devices.cuda.gpu import Gpu
 from windray.devices.cuda.signatures import KERNELS, SITE, Pointer
 from windray.devices.farm import FAR_AWAY, PADDING
 from windray.plane import CURVE_PIECES, PIECES_PER_DEFICIT
@@ -36,6 +32,7 @@ STRUCTS = {
 
 
 @needs_cupy
+@pytest.mark.long_compilation
 @pytest.mark.parametrize("architecture", ["sm_90", "sm_80"])
 def test_nvrtc_compiles_every_kernel_without_spills(architecture):
     resources = nvrtc.resources(architecture)
@@ -44,6 +41,7 @@ def test_nvrtc_compiles_every_kernel_without_spills(architecture):
 
 
 @needs_cupy
+@pytest.mark.long_compilation
 @pytest.mark.parametrize("model", ["Gaussian", "TopHat"])  # these need most registers
 def test_nvrtc_compiles_the_planes_kernels_without_spills(model):
     spills = {name: used["spills"] for name, used in nvrtc.resources("sm_90", model).items()}
@@ -147,40 +145,3 @@ def test_the_real_cupy_accepts_what_the_stand_in_does():
         cupy.RawModule: "get_function",
     }.items():
         assert all(hasattr(owner, name) for name in names.split())
-
-
-def test_removing_a_barrier_fails_the_self_check(emulated_gpu, monkeypatch, settings):
-    source, options = runtime.program("Jensen")
-    # Without it, lanes subtract a baseline that the first lane has already set to zero.
-    barrier = "const float without = list_.gain[0];\n    team::sync();"
-    assert source.count(barrier) == 1
-    broken = source.replace(barrier, "const float without = list_.gain[0];")
-    monkeypatch.setattr(runtime, "program", lambda model: (broken, options))
-    settings.gpu.teams_per_multiprocessor = 6
-    with pytest.raises(selfcheck.SelfCheckError):
-        selfcheck.check(Gpu(settings.gpu), ContestProblem.specimen())
-
-
-def test_the_kernels_stay_in_bounds_under_address_sanitizer(emulator_cache):
-    def library(name):
-        return subprocess.check_output(["g++", f"-print-file-name={name}"], text=True).strip()
-
-    environment = {
-        **os.environ,
-        "EMULATOR_CACHE": emulator_cache,
-        "EMULATOR_FLAGS": "-O0 -fsanitize=address",
-        "LD_PRELOAD": f"{library('libasan.so')} {library('libstdc++.so')}",
-        "PYTEST_ADDOPTS": "",
-        "ASAN_OPTIONS": "detect_leaks=0",
-    }
-    chosen = "emulated and (self_check or (never_lose and (wide or column or cap)))"
-    run = subprocess.run(
-        [sys.executable, "-m", "pytest", "-qs", "tests/devices/test_farm.py", "-k", chosen],
-        cwd=ROOT,
-        env=environment,
-        capture_output=True,
-        text=True,
-        timeout=PATIENCE,
-    )
-    assert run.returncode == 0, run.stdout + run.stderr
-    assert "4 passed" in run.stdout

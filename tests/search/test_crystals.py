@@ -23,7 +23,7 @@ def run(problem, settings, algorithm, seconds, starts=(), heat=None, seed=0):
 def test_a_crystal_is_on_the_grid_and_properly_spaced(default_settings, width, height, gap, seed):
     guide = run(random_problem(seed, width, height, gap, most=40), default_settings, "greedy", 1)
     roomy = random_problem(seed, width, height, gap, most=80)
-    crystals = Crystals(roomy.grid(), guide, default_settings.algorithm.beam.crystals)
+    crystals = Crystals(roomy.grid(), guide, default_settings.algorithm.crystals)
     drawn = crystals.draw(np.random.default_rng(seed))
     assert drawn is None or oracle.is_valid(roomy, drawn)
     assert drawn is not None or len(guide) < 7 or gap > 12
@@ -34,7 +34,7 @@ def test_a_crystal_keeps_to_the_part_of_the_site_that_its_guide_uses(settings):
     wind[:, 120:] = 11
     problem = ContestProblem(wind, 5, 1000)
     guide = run(problem, settings, "greedy", 1)
-    crystals = Crystals(problem.grid(), guide, settings.algorithm.beam.crystals)
+    crystals = Crystals(problem.grid(), guide, settings.algorithm.crystals)
     drawn = crystals.draw(np.random.default_rng(0))
     assert drawn[:, 0].min() > 105
     assert len(drawn) > len(guide) / 2
@@ -55,7 +55,7 @@ def test_the_best_lattice_beats_every_other_of_its_area(settings, spacing, area)
         return ContestProblem(wind, 1, 9999).turbine_powers(np.array(cells))[cells.index((200, 10))]
 
     grid = ContestProblem(wind, spacing, 9).grid()
-    best = Crystals(grid, np.empty((0, 2)), settings.algorithm.beam.crystals).best_lattice(area)
+    best = Crystals(grid, np.empty((0, 2)), settings.algorithm.crystals).best_lattice(area)
     size = best.pitch * best.period
     rivals = [
         power_at_the_east_end(pitch, size // pitch, shear)

@@ -95,7 +95,7 @@ class Campaign:
     def order_from_round(self, longest: float) -> Order:
         stage = self._rounds[self._round]
         if stage.parents is None:
-            wanted = self._settings.parents * stage.anneals * (not stage.is_fresh)
+            wanted = 0 if stage.is_fresh else self._settings.parents * stage.anneals
             stage.parents = self.pool.members[:wanted]
         starts = _deal(stage.parents, stage.handed_out, stage.anneals, self._settings.parents)
         seconds = min(stage.seconds / stage.anneals, longest)

@@ -18,7 +18,7 @@ _SPARE_STORE_BYTES = 200 * 2**20
 _STORE_BYTES_PER_CELL = 16  # the grids in binary32, and the coordinator's problems in binary64
 
 # The raylet's two agents serve metrics and runtime environments, which windray does not use. They
-# cost a third of Ray's start-up, and the raylet aborts if they take over 15 s. It ends when they
+# cost a third of Ray's start-up, and the raylet aborts if they start slowly. It ends when they
 # do, so it gets two that just wait for their standard input to end.
 _IDLE_AGENT = 'sh -c "exec cat"'
 _NO_AGENTS = (
@@ -52,7 +52,7 @@ def silence_services() -> None:
     for service in ("start_api_server", "start_monitor", "start_log_monitor"):
         getattr(Node, service)  # fails if a new Ray has renamed it
         setattr(Node, service, lambda *args, **kwargs: None)
-    services.start_ray_process = _start_without_agents
+    services.start_ray_process = _start_without_agents  # type: ignore[assignment]
 
 
 def _start_without_agents(command: list[str], kind: str, *args: Any, **kwargs: Any) -> Any:

@@ -41,7 +41,7 @@ def _crystallise(
 
     The result may be worse than the start. It is meant as a parent for the long anneal.
     """
-    annealer, own = Annealer(farm, settings.anneal, task.price), settings.beam.crystals
+    annealer, own = Annealer(farm, settings.anneal, task.price), settings.crystals
     annealer.absorb(budget.part(_SPLICING_SHARE), task.starts[1:])
     crystals = Crystals(farm.grid, farm.layout(), own)
     drawn = (crystals.draw(farm.rng) for _ in range(own.widths[0]))

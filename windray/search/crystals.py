@@ -1,7 +1,7 @@
 """Crystals: sheared lattices that take the shape and density of a known layout.
 
-Annealing freezes with defects, and never finds the close packings at all. A crystal has none of
-those faults but ignores the wind, so it needs some annealing before it can be judged.
+Annealing freezes with defects, and seldom finds the close packings. A crystal has neither fault
+but ignores the wind, so it needs some annealing before it can be judged.
 """
 
 import math

@@ -21,7 +21,7 @@ class Crystals {
 
   // A properly spaced layout, which may exceed the cap. It is empty if no lattice fits.
   Layout draw(Random& random) const {
-    const auto& factors = settings::algorithm::beam::crystals::area_factors;
+    const auto& factors = settings::algorithm::crystals::area_factors;
     if (areas_.empty()) return {};
     const double wanted =
         areas_[random.below(kDensestSamples)] * factors[random.below(int(factors.size()))];
@@ -85,7 +85,7 @@ class Crystals {
       }
     }
     std::sort(near.begin(), near.end());
-    const double most = settings::algorithm::beam::crystals::surplus * double(guide_.size());
+    const double most = settings::algorithm::crystals::surplus * double(guide_.size());
     std::vector<bool> taken(size_t(grid_.width) * grid_.height);
     Layout sites;
     for (const auto& [squared, cell] : near) {

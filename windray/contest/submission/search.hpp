@@ -73,7 +73,7 @@ class Search {
 
   // Anneals a narrowing beam of crystals for ever longer, and splices those that are left.
   void crystallise(const std::vector<Layout>& parents, double heat, double end) {
-    namespace own = settings::algorithm::beam::crystals;
+    namespace own = settings::algorithm::crystals;
     for (size_t i = 1; i < parents.size(); ++i) splice(parents[i], everywhere());
     const Crystals crystals(grid_, layout());
     std::vector<Entry> beam;
