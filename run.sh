@@ -76,7 +76,7 @@ site_extras=sites${run_extras:+,$run_extras}
 
 if [[ ${1-} == test ]]; then
   shift
-  [[ $# == 0 ]] && export TESTS_LATE_AT=$(($(date +%s) + 530))
+  [[ $# == 0 ]] && export TESTS_LATE_AT=$(($(date +%s) + 510))
   set_up test "$test_extras" --config-settings cmake.define.WINDRAY_WERROR=ON
   cd "$root"
   PATH=$venv/bin:$PATH

@@ -77,6 +77,7 @@ def test_a_bad_team_number_is_refused(settings):
         submission("../7", settings)
 
 
+@pytest.mark.long_compilation
 def test_built_with_gpp_it_answers_all_then_improves_and_can_be_killed(tmp_path):
     folder = exported(tmp_path / "a team", "schedule.seconds_per_turbine=0.0001")
     tools = with_quick_gpp(tmp_path / "tools")
@@ -107,6 +108,7 @@ def test_built_with_nvcc_it_runs_to_its_end_with_or_without_a_gpu(tmp_path):
         assert (turbines, power) == (len(layout), pytest.approx(exact, abs=0.0501))
 
 
+@pytest.mark.long_compilation
 def test_its_gpu_half_runs_on_the_emulator_until_a_fault_and_the_cpu_goes_on(tmp_path):
     short_rounds = (
         "schedule.rounds.0.share=1e-5",

@@ -13,6 +13,7 @@ from windray.devices.cuda import runtime
 from windray.devices.cuda.gpu import Gpu
 
 
+@pytest.mark.long_compilation
 def test_removing_a_barrier_fails_the_self_check(emulated_gpu, monkeypatch, settings):
     source, options = runtime.program("Jensen")
     # Without it, lanes subtract a baseline that the first lane has already set to zero.

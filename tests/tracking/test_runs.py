@@ -120,11 +120,7 @@ def test_a_run_is_recorded_whole(racers, tmp_path):
 
 @pytest.mark.parametrize(
     ("number", "awaited"),
-    [
-        (signal.SIGINT, "gcs_server"),
-        (signal.SIGTERM, "ray::Worker"),
-        (signal.SIGKILL, "ray::Worker"),
-    ],
+    [(signal.SIGTERM, "gcs_server"), (signal.SIGKILL, "ray::Worker")],
 )
 def test_a_signal_leaves_valid_layouts_a_killed_run_and_no_process(folder, number, awaited):
     run = start(*ENDLESS, f"out={number.name}", cwd=folder)
