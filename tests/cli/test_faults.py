@@ -66,10 +66,11 @@ def test_layouts_are_written_once_there_is_room_again(folder):
 
     run = start(*ENDLESS, *IN_PROCESS, cwd=folder, preexec_fn=no_room)
     assert "will try again" in run.stderr.readline()
-    assert not list(folder.glob("*layout*"))
+    assert not list(folder.glob("layout*"))
     resource.prlimit(run.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
     run.terminate()
     assert_files_hold(run.communicate(timeout=PATIENCE)[0], folder, PROBLEMS)
+    assert not list(folder.glob(".*.tmp"))  # only now, since each try has a draft for a moment
 
 
 def test_a_second_run_on_one_folder_is_refused(folder):
