@@ -62,6 +62,15 @@ class AnnealSettings:
 
 
 @dataclass
+class ShiftSettings:
+    share: float = _within(0, 1)
+    tries: int = _within(1, 1000)
+    heat: float = _within(_TINY, 10)
+    near_rows: int = _within(1)
+    far_share: float = _within(0, 1)
+
+
+@dataclass
 class TabuSettings:
     strip_rows: list[int] = _within(1)
     iterations: int = _within(1, 10_000)
@@ -116,6 +125,7 @@ class PlaneSettings:
 class AlgorithmSettings:
     greedy: GreedySettings
     anneal: AnnealSettings
+    shifts: ShiftSettings
     tabu: TabuSettings
     beam: BeamSettings
     crystals: CrystalSettings
@@ -150,6 +160,8 @@ class ScheduleSettings:
     parents: int = _within(1, 100)
     crystal_share: float = _within(0, 1)
     crystal_heat: float = _within(_TINY, 10)
+    saturation: float = _within(0)
+    most_spared: float = _within(0, 0.99)
     refine_share: float = _within(_TINY, 1)
     min_task_seconds: float = _within(0.001)
     gain_memory: float = _within(0, 1)

@@ -111,6 +111,19 @@ def test_the_last_round_is_one_long_anneal_from_earlier_layouts(settings):
     assert anneals[-1].seconds == pytest.approx(50 * settings.schedule.rounds[-1].share, rel=0.05)
 
 
+def test_a_small_problem_spends_on_refinement_what_its_long_anneal_does_not_need(settings):
+    def refining():
+        log = simulate(*opened(settings, [50, 1500], 50), [1])
+        spent = seconds_by(log, lambda task: (task.problem, task.heat is None))
+        return [spent[i, True] / (spent[i, True] + spent[i, False]) for i in (0, 1)]
+
+    small, large = refining()
+    spared = settings.schedule.most_spared * settings.schedule.rounds[-1].share
+    assert small == pytest.approx(large + spared, abs=0.03)
+    settings.schedule.most_spared = 0
+    assert refining() == pytest.approx([large, large], abs=0.03)
+
+
 def test_crystals_come_before_the_long_anneal_but_only_on_a_grid(settings):
     def rounds(arena):
         scheduler = Scheduler([arena], settings)

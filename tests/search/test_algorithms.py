@@ -1,5 +1,3 @@
-"""Budgets here are paid in work, so that a busy machine changes nothing."""
-
 import itertools
 import threading
 
@@ -8,16 +6,16 @@ import oracle
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from search_support import run
 from support import random_problem
 
 from windray import ContestProblem
 from windray.devices.cpu import Cpu
 from windray.problem import as_layout
 from windray.search.anneal import Annealer
-from windray.search.runner import run_task
 from windray.search.splice import best_cuts, splice
 from windray.search.starts import on_the_windiest, start
-from windray.search.task import Budget, Task
+from windray.search.task import Budget
 from windray.settings import ALGORITHMS
 
 TINY = [
@@ -26,13 +24,6 @@ TINY = [
     random_problem(3, width=6, height=5, spacing=3, most=9, speeds=(20, 32)),
     random_problem(4, width=4, height=3, spacing=0.7, most=4, speeds=(2, 14)),
 ]
-
-
-def run(problem, settings, algorithm, seed, starts=(), heat=None, seconds=0.02, stop=None):
-    task = Task(0, algorithm, seconds, (seed,), starts, heat, metered=True)
-    layout = run_task(task, Cpu(), problem.grid(), settings.algorithm, stop).layout
-    assert oracle.is_valid(problem, layout)
-    return layout
 
 
 @pytest.mark.parametrize("problem", TINY)
@@ -108,6 +99,22 @@ def test_annealing_cools_to_nothing(settings, monkeypatch):
     )
     assert heats == sorted(heats, reverse=True)
     assert (heats[0], heats[-1]) == (pytest.approx(0.1, rel=0.02), 0)
+
+
+def test_a_shift_moves_every_row_where_single_moves_are_stuck(settings):
+    wind = np.zeros((80, 1))
+    wind[:61:3], wind[2:61:3] = 9, 10.5  # the better rows hold one turbine fewer
+    problem = ContestProblem(wind, 3, 99)
+    jammed, best = (as_layout([(0, y) for y in range(first, 61, 3)]) for first in (0, 2))
+    settings.algorithm.anneal.strip_heats = [settings.algorithm.shifts.heat]
+
+    def power_after_some_tasks(share):
+        settings.algorithm.shifts.share = share
+        layouts = (run(problem, settings, "anneal", seed, (jammed,)) for seed in range(8))
+        return max(oracle.power(wind, layout) for layout in layouts)
+
+    assert power_after_some_tasks(share=0) == pytest.approx(oracle.power(wind, jammed))
+    assert power_after_some_tasks(share=1) == pytest.approx(oracle.power(wind, best))
 
 
 def test_a_splice_takes_the_better_half_of_each():

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -169,6 +170,7 @@ class ContestProblem:
         return ROTOR_RADIUS + (self.width - 1) // COLUMNS_PER_ROW
 
 
+@cache
 def _even_wake() -> NDArray[np.float64]:
     dy, dx = np.ogrid[: ROTOR_RADIUS + _FADED // COLUMNS_PER_ROW + 1, : _FADED + 1]
     return np.where(_is_waked(dx, dy), _deficit(dx) ** 2, 0.0)

@@ -8,6 +8,7 @@ from windray.portfolio.pool import Member, Pool
 from windray.settings import Round, ScheduleSettings
 
 _NARROWEST = 0.7  # rounds shrink to no less than this share of their anneals
+_LEAST_SPARE = 0.01  # so that problems still compete where the rounds take all the time
 
 
 @dataclass(frozen=True)
@@ -26,12 +27,17 @@ class _Round:
     settings: Round
     algorithm: str = "anneal"
     is_fresh: bool = False  # starts from nothing, not from parents
+    saturates: bool = False  # gives up time that a small layout does not need
+    kept: float = 1.0  # the part of its share that it has not given up
     left: float = 1.0  # the part that has not been handed out
     seconds: float = 0.0  # of all its anneals
     anneals: int = 1
     running: int = 0
     handed_out: int = 0
     parents: list[Member] | None = None  # fixed when the round begins
+
+    def share(self) -> float:
+        return self.kept * self.settings.share
 
     def has_work(self) -> bool:
         return self.left * self.anneals > 0.5
@@ -62,7 +68,7 @@ class Campaign:
     def plan(self, thread_seconds: float, wall_seconds: float) -> None:
         """Spreads the work that is left over the rounds. Call again when the workers change."""
         settings = self._settings
-        done = sum(stage.settings.share * (1 - stage.left) for stage in self._rounds)
+        done = sum(stage.share() * (1 - stage.left) for stage in self._rounds)
         # As if the whole run had gone at the pace of the rest.
         thread_seconds, wall_seconds = (
             each / max(1 - done, 0.01) for each in (thread_seconds, wall_seconds)
@@ -78,9 +84,13 @@ class Campaign:
         threads = thread_seconds / wall_seconds
         widening = max(math.sqrt(plenty), _NARROWEST, threads)
         for stage in self._rounds:
-            stage.seconds = stage.settings.share * thread_seconds
             # At least one for each thread, or the round would outlast its share of the wall time.
             anneals = max(round(stage.settings.anneals * widening), math.ceil(threads))
+            if stage.saturates and not stage.handed_out:
+                enough = anneals * settings.saturation * self._size() ** 3
+                needed = enough / (stage.settings.share * thread_seconds)
+                stage.kept = min(max(needed, 1 - settings.most_spared), 1)
+            stage.seconds = stage.share() * thread_seconds
             stage.anneals = max(1, min(anneals, int(stage.seconds / settings.min_task_seconds)))
             self.pool.size = max(self.pool.size, stage.anneals)
         self._advance()
@@ -109,7 +119,8 @@ class Campaign:
         record = self._records[algorithm]
         if not record.seconds:
             return math.inf  # each gets a turn
-        worth = (record.credit + record.trust) * self.weight()
+        spare = max(1 - sum(stage.share() for stage in self._rounds), _LEAST_SPARE)
+        worth = (record.credit + record.trust) * self.weight() * spare
         return worth / (record.seconds + record.task_seconds)
 
     def order_refinement(self, algorithm: str, longest: float) -> Order:
@@ -147,8 +158,10 @@ class Campaign:
 def _rounds(settings: ScheduleSettings, on_grid: bool) -> list[_Round]:
     rounds = [_Round(each, is_fresh=not i) for i, each in enumerate(settings.rounds)]
     share = settings.crystal_share * (1 - math.fsum(each.share for each in settings.rounds))
-    if on_grid and share > 0 and len(rounds) > 1:
-        rounds.insert(-1, _Round(Round(share, 1, settings.crystal_heat), "beam"))
+    if on_grid and len(rounds) > 1:
+        rounds[-1].saturates = True
+        if share > 0:
+            rounds.insert(-1, _Round(Round(share, 1, settings.crystal_heat), "beam"))
     return rounds
 
 

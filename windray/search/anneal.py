@@ -1,4 +1,4 @@
-"""Simulated annealing: of a new layout, of spliced ones, or of one strip of the best."""
+"""Simulated annealing: of a new layout, of spliced ones, or of a strip or a shift of the best."""
 
 import math
 from collections.abc import Sequence
@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windray.devices.farm import Bath, Farm, Rows
-from windray.problem import Layout
+from windray.problem import Layout, as_layout
 from windray.search.greedy import fill
 from windray.search.splice import splice
 from windray.search.starts import start
 from windray.search.strips import pick, random_strip, rows_around
 from windray.search.task import Budget, Task
-from windray.settings import AlgorithmSettings, AnnealSettings, Proposal
+from windray.settings import AlgorithmSettings, AnnealSettings, Proposal, ShiftSettings
 
 _LEAST_SLICES = 60  # the temperature is constant within a slice
 # Steps that find nothing to move are nearly free, and must not make a slice grow without bound.
@@ -26,7 +26,10 @@ _FROZEN_SHARE = 0.25  # of the quench, spent at no temperature at all
 def search(farm: Farm, task: Task, budget: Budget, settings: AlgorithmSettings) -> float:
     annealer = Annealer(farm, settings.anneal, task.price)
     if task.heat is None:
-        annealer.refine(budget, task.starts[1:])
+        if len(task.starts) == 1 and farm.rng.random() < settings.shifts.share:
+            annealer.shift(budget, settings.shifts)
+        else:
+            annealer.refine(budget, task.starts[1:])
     elif task.starts:
         annealer.merge(budget, task.starts[1:], task.heat)
     else:
@@ -80,6 +83,24 @@ class Annealer:
         self.cool(budget.part(1 - settings.seam_share), strip, heat)
         if not budget.stop.is_set():
             self._take_the_best_of(before, strip, budget.part())
+
+    def shift(self, budget: Budget, settings: ShiftSettings) -> None:
+        """Anneals copies that are moved north or south, and keeps the parts that came out better.
+
+        Turbines settle on every third row or so, and no single move can change which rows.
+        """
+        farm = self._farm
+        reaches = settings.near_rows, max(int(settings.far_share * farm.grid.height), 1)
+        for left in range(settings.tries, 0, -1):
+            if budget.over():
+                break
+            before, attempt = farm.layout(), budget.part(1 / left)
+            rows = pick(farm.rng, (1, -1)) * (1 + int(farm.rng.integers(pick(farm.rng, reaches))))
+            farm.load(farm.rows.select(before + as_layout([(0, rows)])))
+            cooling = attempt.part(1 - self._settings.seam_share)
+            self.cool(cooling, farm.rows, settings.heat, tidy=False)
+            if not budget.stop.is_set():
+                self._take_the_best_of(before, farm.rows, attempt.part())
 
     def cool(self, budget: Budget, strip: Rows, heat: float, *, tidy: bool = True) -> None:
         """Cools the strip from `heat` to a local optimum as the budget runs out.

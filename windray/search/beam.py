@@ -1,7 +1,5 @@
 """Beam search: over crystals for the whole site, or turbine by turbine through narrow strips."""
 
-from collections.abc import Iterable
-from itertools import islice
 from typing import NamedTuple
 
 from windray.devices.farm import Farm, Rows, Sweep
@@ -17,7 +15,6 @@ _SPLICING_SHARE = 0.1  # of the time left, after which further donors are left o
 
 
 class _Member(NamedTuple):
-    power: float
     layout: Layout
     price: float
 
@@ -44,26 +41,33 @@ def _crystallise(
     annealer, own = Annealer(farm, settings.anneal, task.price), settings.crystals
     annealer.absorb(budget.part(_SPLICING_SHARE), task.starts[1:])
     crystals = Crystals(farm.grid, farm.layout(), own)
-    drawn = (crystals.draw(farm.rng) for _ in range(own.widths[0]))
-    beam: Iterable[_Member] = (_Member(0, each, task.price) for each in drawn if each is not None)
-    ranked: list[_Member] = []
+    drawn = (crystals.draw(farm.rng) for _ in range(own.widths[0]) if not budget.over())
+    beam = [_Member(each, task.price) for each in drawn if each is not None]
     for depth, width in enumerate(own.widths):
-        stage, annealed = budget.part(1 / (len(own.widths) + 1 - depth)), list[_Member]()
-        for member in islice(beam, width):
-            farm.load(member.layout)
-            farm.prune(farm.grid.max_count)
-            annealer.price = member.price
-            annealer.cool(stage.part(1 / (width - len(annealed))), farm.rows, heat, tidy=False)
-            annealed.append(_Member(farm.power(), farm.layout(), annealer.price))
-            if stage.over():
-                break
-        beam = ranked = sorted(annealed, key=lambda member: -member.power)
-    if ranked:
-        farm.load(ranked[0].layout)
-        annealer.price = ranked[0].price
-        annealer.absorb(budget.part(_SPLICING_SHARE), [each.layout for each in ranked[1:]])
+        stage = budget.part(1 / (len(own.widths) + 1 - depth))
+        beam = _anneal_and_rank(farm, annealer, beam[:width], stage, heat)
+    if beam:
+        farm.load(beam[0].layout)
+        annealer.price = beam[0].price
+        annealer.absorb(budget.part(_SPLICING_SHARE), [each.layout for each in beam[1:]])
         annealer.cool(budget.part(), farm.rows, own.healing * heat)
     return annealer.price
+
+
+def _anneal_and_rank(
+    farm: Farm, annealer: Annealer, beam: list[_Member], budget: Budget, heat: float
+) -> list[_Member]:
+    """Best first. Members for which there was no time are dropped."""
+    scored: list[tuple[float, _Member]] = []
+    for member in beam:
+        farm.load(member.layout)
+        farm.prune(farm.grid.max_count)
+        annealer.price = member.price
+        annealer.cool(budget.part(1 / (len(beam) - len(scored))), farm.rows, heat, tidy=False)
+        scored.append((farm.power(), _Member(farm.layout(), annealer.price)))
+        if budget.over():
+            break
+    return [member for _, member in sorted(scored, key=lambda each: -each[0])]
 
 
 def _build(farm: Farm, budget: Budget, settings: BeamSettings) -> None:

@@ -52,8 +52,8 @@ def _on_grid(farm: Farm, task: Task, budget: Budget, settings: AlgorithmSettings
         farm.load(task.starts[0])
     start_power = farm.power()
     price = _SEARCHES[task.algorithm](farm, task, budget, settings)
-    if budget.stop.is_set() and (task.algorithm == "anneal" or task.heat is not None):
-        # It is still hot, so tidying and rescoring it would only delay the exit.
+    if budget.stop.is_set() and task.runs_hot():
+        # Tidying and rescoring it would only delay the exit.
         return Outcome(task.starts[0] if task.starts else as_layout(), price, start_power)
     farm.prune(farm.grid.max_count)
     return Outcome(farm.layout(), price, start_power)

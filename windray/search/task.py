@@ -27,6 +27,10 @@ class Task:
     fallback: Layout | None = None  # with no start: the best so far, in case none can be built
     metered: bool = False  # the seconds are paid in moves scored, not in time
 
+    def runs_hot(self) -> bool:
+        """Whether the layout is far from a local optimum until the task ends."""
+        return self.algorithm == "anneal" or self.heat is not None
+
 
 @dataclass(frozen=True, eq=False)
 class Outcome:

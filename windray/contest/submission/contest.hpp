@@ -47,6 +47,7 @@ class Contest {
   struct Stage : settings::Round {
     Algorithm algorithm;
     bool is_fresh;  // starts from nothing, not from parents
+    bool saturates = false;
   };
 
   // The rounds of annealing, with one of crystals before the last.
@@ -57,6 +58,7 @@ class Contest {
       double left = 1;
       for (const settings::Round& round : schedule::rounds)
         list.push_back({round, kAnneal, list.empty()}), left -= round.share;
+      list.back().saturates = list.size() > 1;
       const settings::Round crystals{schedule::crystal_share * left, 1, schedule::crystal_heat};
       if (crystals.share > 0 && list.size() > 1)
         list.insert(list.end() - 1, {crystals, kBeam, false});
@@ -78,7 +80,29 @@ class Contest {
 
     bool in_rounds() const { return round < stages().size(); }
     const Stage& stage() const { return stages()[round]; }
-    double anneal_seconds() const { return stage().share * thread_seconds / anneals; }
+    double anneal_seconds() const { return share(stage()) * thread_seconds / anneals; }
+
+    int anneals_in(const Stage& round_plan) const {
+      const double threads = thread_seconds / wall_seconds;
+      const double plenty = thread_seconds / size / settings::schedule::seconds_per_turbine;
+      const double wanted = round_plan.anneals * std::max({std::sqrt(plenty), 0.7, threads});
+      return int(std::max(std::round(wanted), std::ceil(threads)));
+    }
+
+    // The last round gives up time that a small layout does not need.
+    double share(const Stage& round_plan) const {
+      namespace schedule = settings::schedule;
+      if (!round_plan.saturates) return round_plan.share;
+      const double enough = anneals_in(round_plan) * schedule::saturation * std::pow(size, 3);
+      return std::clamp(enough / thread_seconds, (1 - schedule::most_spared) * round_plan.share,
+                        round_plan.share);
+    }
+
+    double spare() const {
+      double left = 1;
+      for (const Stage& each : stages()) left -= share(each);
+      return std::max(left, 0.01);
+    }
   };
 
   struct Task {
@@ -121,10 +145,7 @@ class Contest {
 
   static void begin_round(Campaign& each) {
     namespace schedule = settings::schedule;
-    const double threads = each.thread_seconds / each.wall_seconds;
-    const double plenty = each.thread_seconds / each.size / schedule::seconds_per_turbine;
-    const double anneals = each.stage().anneals * std::max({std::sqrt(plenty), 0.7, threads});
-    each.anneals = int(std::max(std::round(anneals), std::ceil(threads)));
+    each.anneals = each.anneals_in(each.stage());
     each.handed_out = 0;
     const size_t wanted = each.stage().is_fresh ? 0 : size_t(schedule::parents) * each.anneals;
     each.parents.assign(each.pool.begin(), each.pool.begin() + std::min(wanted, each.pool.size()));
@@ -171,7 +192,8 @@ class Contest {
         const double seconds =
             std::max(longest * trust[algorithm] / *std::max_element(trust.begin(), trust.end()),
                      schedule::min_task_seconds);
-        const double promise = trust[algorithm] * each.weight / (each.spent[algorithm] + seconds);
+        const double promise =
+            trust[algorithm] * each.weight * each.spare() / (each.spent[algorithm] + seconds);
         if (promise > best)
           best = promise, task = {i, algorithm, 0, seconds, {}, each.pool[0].price};
       }

@@ -25,7 +25,8 @@ class Crystals {
     if (areas_.empty()) return {};
     const double wanted =
         areas_[random.below(kDensestSamples)] * factors[random.below(int(factors.size()))];
-    const double area = std::max(std::min(wanted, kLargestArea), 0.95 * grid_.clearance_squared);
+    const double area =
+        std::max(std::min(wanted, kLargestArea), kTightest * grid_.clearance_squared);
     if (area > kLargestArea) return {};
     Lattice lattice = best_lattice(area);
     if (lattice.period == 0) return {};
@@ -40,7 +41,8 @@ class Crystals {
 
   static constexpr size_t kNeighbours = 6, kSamples = 32;
   static constexpr int kDensestSamples = 20, kMostPitch = 4, kFaded = 200, kMostRows = 21;
-  static constexpr double kLargestArea = 400;
+  static constexpr double kLargestArea = 400, kAreaTolerance = 1.1, kAreaExponent = 1.6;
+  static constexpr double kTightest = 0.95;
 
   static double square(double value) { return value * value; }
 
@@ -48,9 +50,11 @@ class Crystals {
     Lattice best{};
     double least = -kLowest;
     for (int pitch = 1; pitch <= kMostPitch; ++pitch)
-      for (int period = int(std::ceil(area / 1.1 / pitch)); period <= area * 1.1 / pitch; ++period)
+      for (int period = int(std::ceil(area / kAreaTolerance / pitch));
+           period <= area * kAreaTolerance / pitch; ++period)
         for (int shear = 0; shear <= period / 2; ++shear) {
-          const double cost = load({pitch, period, shear}) * std::pow(pitch * period, 1.6);
+          const double cost =
+              load({pitch, period, shear}) * std::pow(pitch * period, kAreaExponent);
           if (cost < least) least = cost, best = {pitch, period, shear};
         }
     return best;

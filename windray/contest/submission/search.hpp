@@ -67,14 +67,14 @@ class Search {
       heat *= std::pow(own::heat_spread, 2 * random_.uniform() - 1);
       reluctance_shift_ = own::reluctance_spread * (2 * random_.uniform() - 1);
     }
-    for (size_t i = 1; i < parents.size(); ++i) splice(parents[i], everywhere());
+    absorb(parents);
     cool(everywhere(), heat, end);
   }
 
   // Anneals a narrowing beam of crystals for ever longer, and splices those that are left.
   void crystallise(const std::vector<Layout>& parents, double heat, double end) {
     namespace own = settings::algorithm::crystals;
-    for (size_t i = 1; i < parents.size(); ++i) splice(parents[i], everywhere());
+    absorb(parents);
     const Crystals crystals(grid_, layout());
     std::vector<Entry> beam;
     for (int i = 0; i < own::widths[0]; ++i)
@@ -84,6 +84,10 @@ class Search {
       const double stage_end = part_way(end, own::widths.size() + 1 - depth);
       beam.resize(std::min(beam.size(), size_t(own::widths[depth])));
       for (size_t i = 0; i < beam.size(); ++i) {
+        if (i > 0 && now() > stage_end) {
+          beam.resize(i);
+          break;
+        }
         load(beam[i].layout);
         prune(farm_, grid_.max_count);
         price = beam[i].price;
@@ -100,6 +104,8 @@ class Search {
 
   void refine_by_annealing(const std::vector<Layout>& parents, double end) {
     namespace own = settings::algorithm::anneal;
+    if (parents.size() == 1 && random_.uniform() < settings::algorithm::shifts::share)
+      return shift(end);
     const double healing = own::seam_share * (end - now());
     for (size_t i = 1; i < parents.size(); ++i)
       take_the_best_of(parents[i], everywhere(), now() + healing / double(parents.size() - 1));
@@ -158,6 +164,30 @@ class Search {
   Rows random_strip(const std::vector<int>& heights) {
     const int height = pick(heights), begin = random_.below(grid_.height) - height / 2;
     return rows(begin, begin + height);
+  }
+
+  // Splices in all but the first, which is the farm's own.
+  void absorb(const std::vector<Layout>& parents) {
+    for (size_t i = 1; i < parents.size(); ++i) splice(parents[i], everywhere());
+  }
+
+  // Anneals copies that are moved north or south, and keeps the parts that came out better.
+  void shift(double end) {
+    namespace own = settings::algorithm::shifts;
+    const std::vector<int> reaches{own::near_rows, std::max(int(own::far_share * grid_.height), 1)};
+    for (int left = own::tries; left > 0 && now() < end; --left) {
+      const double attempt_end = part_way(end, left);
+      const int distance = 1 + random_.below(pick(reaches));
+      const int dy = random_.below(2) ? distance : -distance;
+      const Layout before = layout();
+      Layout moved;
+      for (Cell at : before)
+        if (at.y + dy >= 0 && at.y + dy < grid_.height) moved.push_back({at.x, at.y + dy});
+      load(moved);
+      const double healing = settings::algorithm::anneal::seam_share * (attempt_end - now());
+      cool(everywhere(), own::heat, attempt_end - healing, /*tidy=*/false);
+      take_the_best_of(before, everywhere(), attempt_end);
+    }
   }
 
   // A close hexagonal packing, cut to the windiest share of each of its rows.
