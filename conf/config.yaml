@@ -75,10 +75,10 @@ schedule:
   # A small layout gains less from a longer anneal than from refinement. On a grid, an anneal of the
   # last round has had enough after (turbines + base_weight)^3 times this many seconds.
   saturation: 2.0e-7
-  most_spared: 0.5 # of that round's time
+  most_spared: 0.5 # of that round's time; refinement's tasks shorten in step
 
   # The rest of the time goes to short tasks on the best layout, by what each algorithm has gained.
-  refine_share: 0.01 # of the problem's time, for one task of the most trusted algorithm
+  refine_share: 0.02 # of the problem's time, for one task of the most trusted algorithm
   min_task_seconds: 0.05
   gain_memory: 0.7 # what is left of an algorithm's credit after each of its tasks
 

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from urllib.parse import quote
 
 import numpy as np
 import oracle
@@ -61,10 +62,10 @@ def wait_for(condition):
     deadline = time.monotonic() + PATIENCE
     while not (result := condition()):
         assert time.monotonic() < deadline, "gave up waiting"
-        for run in descendants("windray solve"):
+        for process in descendants(("windray solve", "ray::WorkerActor.serve")):
             with contextlib.suppress(psutil.NoSuchProcess):
-                give_way(thread.id for thread in run.threads() if thread.id != run.pid)
-        time.sleep(0.1)
+                give_way(thread.id for thread in process.threads() if thread.id != process.pid)
+        time.sleep(0.2)
     return result
 
 
@@ -83,11 +84,12 @@ def is_running(process):
 
 
 def descendants(named="", of=None):
-    """Running processes under this one or another, with this text in their command lines."""
-    found = []
+    """Running processes under this one or another, with this text, or one of these, as command."""
+    found, names = [], (named,) if isinstance(named, str) else named
     for process in psutil.Process(of).children(recursive=True):
         with contextlib.suppress(psutil.NoSuchProcess):
-            if is_running(process) and named in " ".join(process.cmdline()):
+            command = " ".join(process.cmdline())
+            if any(name in command for name in names) and is_running(process):
                 found.append(process)
     return found
 
@@ -97,6 +99,12 @@ def start(*words, cwd, prefix=(), **options):
     return subprocess.Popen(
         command, cwd=cwd, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options
     )
+
+
+def mlflow_client(database):
+    from mlflow import MlflowClient  # only here, or every worker would compile it at once
+
+    return MlflowClient("sqlite:///" + quote(str(database)))
 
 
 def newest_record(folder):

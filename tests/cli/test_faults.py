@@ -125,9 +125,11 @@ def test_two_runs_at_once_one_through_uv_without_a_home_and_one_traced(folder):
             "solve", "in.txt", "out=traced", cwd=folder, prefix=traced, env=without_guards()
         ),
     }
-    wait_for_record(folder / "traced", lambda record: "opened" in record.marks)
-    for out, run in runs.items():
+    for out in runs:
         wait_for_record(folder / out, actors_are_working)
+    for out, run in runs.items():
+        if out == "traced":
+            wait_for_record(folder / out, lambda record: "opened" in record.marks)
         descendants("windray solve", of=run.pid)[0].terminate()
         stdout, stderr = run.communicate(timeout=PATIENCE)
         assert "failed" not in stderr

@@ -5,9 +5,8 @@ import signal
 
 import numpy as np
 import pytest
-import windIO
 from site_support import EXAMPLE, SITE, table, write
-from support import PATIENCE, ROOT, start, wait_for_record, windray
+from support import PATIENCE, ROOT, mlflow_client, start, wait_for_record, windray
 
 from windray.inputs.studies import read_study
 
@@ -19,7 +18,7 @@ def evaluated(*words):
 
 
 def test_the_example_runs_on_actors_is_tracked_and_its_exports_agree(tmp_path):
-    from mlflow import MlflowClient
+    import windIO
 
     source = EXAMPLE / "site.yaml"
     run = start(
@@ -49,7 +48,7 @@ def test_the_example_runs_on_actors_is_tracked_and_its_exports_agree(tmp_path):
     windIO.validate(tmp_path / "wind_farm.yaml", "plant/wind_farm")
 
     wait_for_record(tmp_path, lambda record: "logged" in record.marks)
-    client = MlflowClient(f"sqlite:///{tmp_path}/mlruns/mlflow.db")
+    client = mlflow_client(tmp_path / "mlruns/mlflow.db")
     (tracked,) = client.search_runs([each.experiment_id for each in client.search_experiments()])
     assert tracked.data.metrics["aep_mwh"] == result["aep_mwh"]
     assert [each.path for each in client.list_artifacts(tracked.info.run_id, "layouts")] == [

@@ -10,12 +10,12 @@ from types import SimpleNamespace
 
 import oracle
 import pytest
-from mlflow import MlflowClient
 from support import (
     PATIENCE,
     descendants,
     is_running,
     layout_in,
+    mlflow_client,
     newest_record,
     problem_file,
     random_problem,
@@ -50,7 +50,7 @@ def sweep(tmp_path_factory):
     assert run.wait(PATIENCE) == 0, lines
     (root,) = (folder / "multirun").iterdir()
     jobs = newest_record(root).job_records()
-    client = MlflowClient(f"sqlite:///{folder}/mlruns/mlflow.db")
+    client = mlflow_client(folder / "mlruns/mlflow.db")
     return SimpleNamespace(
         folder=folder, root=root, jobs=jobs, hosts=hosts, client=client, stderr="".join(lines)
     )

@@ -119,9 +119,9 @@ def test_a_small_problem_spends_on_refinement_what_its_long_anneal_does_not_need
 
     small, large = refining()
     spared = settings.schedule.most_spared * settings.schedule.rounds[-1].share
-    assert small == pytest.approx(large + spared, abs=0.03)
+    assert large < 0.1 < spared < small < spared + 0.15
     settings.schedule.most_spared = 0
-    assert refining() == pytest.approx([large, large], abs=0.03)
+    assert max(refining()) < 0.1
 
 
 def test_crystals_come_before_the_long_anneal_but_only_on_a_grid(settings):

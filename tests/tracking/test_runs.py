@@ -9,10 +9,8 @@ import signal
 import socket
 import sqlite3
 from pathlib import Path
-from urllib.parse import quote
 
 import pytest
-from mlflow import MlflowClient
 from support import (
     PATIENCE,
     assert_files_hold,
@@ -20,6 +18,7 @@ from support import (
     is_running,
     last_reports,
     layout_in,
+    mlflow_client,
     newest_record,
     problem_file,
     random_problem,
@@ -44,7 +43,7 @@ def recorded_runs(folder, out, database="mlruns/mlflow.db"):
 
 
 def runs_of(journal, database):
-    client = MlflowClient("sqlite:///" + quote(str(database)))
+    client = mlflow_client(database)
     experiment = client.get_experiment_by_name("windray").experiment_id
     return client, client.search_runs([experiment], f"tags.`windray.journal` = '{journal}'")
 

@@ -73,13 +73,6 @@ class Campaign:
         thread_seconds, wall_seconds = (
             each / max(1 - done, 0.01) for each in (thread_seconds, wall_seconds)
         )
-        longest = settings.refine_share * min(thread_seconds, wall_seconds)
-        most_trust = max(record.trust for record in self._records.values())
-        for record in self._records.values():
-            # Less trusted algorithms get shorter turns, not rarer ones.
-            record.task_seconds = max(
-                longest * record.trust / most_trust, settings.min_task_seconds
-            )
         plenty = thread_seconds / self._size() / settings.seconds_per_turbine
         threads = thread_seconds / wall_seconds
         widening = max(math.sqrt(plenty), _NARROWEST, threads)
@@ -93,6 +86,8 @@ class Campaign:
             stage.seconds = stage.share() * thread_seconds
             stage.anneals = max(1, min(anneals, int(stage.seconds / settings.min_task_seconds)))
             self.pool.size = max(self.pool.size, stage.anneals)
+        kept = min((stage.kept for stage in self._rounds), default=1)
+        self._size_refinements(kept * settings.refine_share * min(thread_seconds, wall_seconds))
         self._advance()
 
     def urgency(self, allowed: Collection[str]) -> tuple[int, float] | None:
@@ -143,6 +138,13 @@ class Campaign:
             # Gains over a layout that the rounds will replace say nothing of later returns.
             lasting = relative_gain if self._round == len(self._rounds) else 0.0
             record.credit = self._settings.gain_memory * record.credit + lasting
+
+    def _size_refinements(self, longest: float) -> None:
+        """Less trusted algorithms get shorter turns, not rarer ones."""
+        most_trust = max(record.trust for record in self._records.values())
+        for record in self._records.values():
+            seconds = longest * record.trust / most_trust
+            record.task_seconds = max(seconds, self._settings.min_task_seconds)
 
     def _size(self) -> float:
         return len(self.pool.members[0].layout) + self._settings.base_weight

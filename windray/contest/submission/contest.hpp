@@ -98,6 +98,10 @@ class Contest {
                         round_plan.share);
     }
 
+    double kept() const {
+      return stages().empty() ? 1 : share(stages().back()) / stages().back().share;
+    }
+
     double spare() const {
       double left = 1;
       for (const Stage& each : stages()) left -= share(each);
@@ -188,7 +192,7 @@ class Contest {
       for (int algorithm = 0; algorithm < (on_gpu ? 1 : kAlgorithms); ++algorithm) {
         const Campaign& each = campaigns_[i];
         const double longest =
-            schedule::refine_share * std::min(each.thread_seconds, each.wall_seconds);
+            each.kept() * schedule::refine_share * std::min(each.thread_seconds, each.wall_seconds);
         const double seconds =
             std::max(longest * trust[algorithm] / *std::max_element(trust.begin(), trust.end()),
                      schedule::min_task_seconds);

@@ -43,6 +43,7 @@ class CudaFarm(Farm):
     ) -> None:
         super().__init__(grid, rng)
         self._runtime, self._allowance, self._settings = runtime, allowance, settings
+        self._wind = wind  # kept alive, since the site holds only its address
         ints, floats = array_sizes(grid.height, self.capacity)
         self._ints, self._floats = runtime.empty(ints, np.int32), runtime.empty(floats, np.float32)
         self._site = (
