@@ -111,6 +111,15 @@ def test_the_last_round_is_one_long_anneal_from_earlier_layouts(settings):
     assert anneals[-1].seconds == pytest.approx(50 * settings.schedule.rounds[-1].share, rel=0.05)
 
 
+def test_while_ray_starts_tasks_are_brief_but_the_long_anneal_stays_whole(settings):
+    coordinator, clock = opened(settings, [2000], 50)
+    coordinator.brief_task = 0.5
+    tasks = [task for _, task in simulate(coordinator, clock, [1])]
+    assert max(task.seconds for task in tasks if not (task.heat and task.starts)) == 0.5
+    longest = max(task.seconds for task in tasks)
+    assert longest == pytest.approx(50 * settings.schedule.rounds[-1].share, rel=0.05)
+
+
 def test_a_small_problem_spends_on_refinement_what_its_long_anneal_does_not_need(settings):
     def refining():
         log = simulate(*opened(settings, [50, 1500], 50), [1])

@@ -97,13 +97,14 @@ class Campaign:
                 return self._round, -stage.seconds / stage.anneals
         return None
 
-    def order_from_round(self, longest: float) -> Order:
+    def order_from_round(self, left: float, brief: float) -> Order:
+        """A fresh round may be cut into more and briefer anneals. Later ones need their depth."""
         stage = self._rounds[self._round]
         if stage.parents is None:
             wanted = 0 if stage.is_fresh else self._settings.parents * stage.anneals
             stage.parents = self.pool.members[:wanted]
         starts = _deal(stage.parents, stage.handed_out, stage.anneals, self._settings.parents)
-        seconds = min(stage.seconds / stage.anneals, longest)
+        seconds = min(stage.seconds / stage.anneals, left, brief if stage.is_fresh else left)
         stage.left -= seconds / stage.seconds
         stage.handed_out += 1
         stage.running += 1

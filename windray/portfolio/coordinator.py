@@ -44,7 +44,7 @@ class Coordinator:
         clock: Deadline,
     ) -> None:
         """`deadline` ends when the search must, in real or simulated time. `clock` dates events."""
-        self.longest_task = math.inf
+        self.brief_task = math.inf  # seconds, for tasks that can be cut short at little cost
         self._problems = problems
         bounds = [problem.upper_bound() for problem in problems]
         self._bounds = [bound * (1 - math.copysign(_BOUND_ROUNDING, bound)) for bound in bounds]
@@ -92,7 +92,7 @@ class Coordinator:
         if self.finished():
             return None
         running = {assignment.order.algorithm for assignment in self._assignments.values()}
-        chosen = self._scheduler.next_order(running, min(self.longest_task, self._deadline.left()))
+        chosen = self._scheduler.next_order(running, self._deadline.left(), self.brief_task)
         return self._assign(seat, *chosen) if chosen else None
 
     def submit(self, seat: Seat, outcome: Outcome) -> list[Event]:

@@ -104,9 +104,9 @@ class Engine:
             return cluster.ready.is_set() or cluster.lost.is_set()
 
         if not has_news():
-            self._coordinator.longest_task = self._settings.schedule.handover_seconds
+            self._coordinator.brief_task = self._settings.schedule.handover_seconds
             self._search_here(until=has_news)
-            self._coordinator.longest_task = math.inf
+            self._coordinator.brief_task = math.inf
         if self._wants_more() and not cluster.lost.is_set():
             cluster.hand_over(Job(self._arenas, self._settings.algorithm, self._coordinator))
             while not (cluster.idle.is_set() or cluster.lost.is_set() or self._must_end()):

@@ -1,5 +1,6 @@
 """Divides the time among problems and algorithms."""
 
+import math
 from collections.abc import Collection, Sequence
 
 from windray.portfolio.campaign import Campaign, Order
@@ -28,8 +29,13 @@ class Scheduler:
         for campaign in campaigns:
             campaign.plan(threads * seconds * campaign.weight() / total, seconds)
 
-    def next_order(self, running: Collection[str], longest: float) -> tuple[int, Order] | None:
-        """The problem and order for a free thread, given the algorithms on the other threads."""
+    def next_order(
+        self, running: Collection[str], left: float, brief: float = math.inf
+    ) -> tuple[int, Order] | None:
+        """The problem and order for a free thread, given the algorithms on the other threads.
+
+        No task outlasts `left`, nor `brief` unless it needs its full length.
+        """
         campaigns = self._open()
         if not campaigns:
             return None
@@ -41,10 +47,10 @@ class Scheduler:
         ]
         if ready:
             _, index = min(ready)
-            return index, campaigns[index].order_from_round(longest)
+            return index, campaigns[index].order_from_round(left, brief)
         choices = ((index, name) for name in allowed for index in campaigns)
         index, name = max(choices, key=lambda choice: campaigns[choice[0]].promise(choice[1]))
-        return index, campaigns[index].order_refinement(name, longest)
+        return index, campaigns[index].order_refinement(name, min(left, brief))
 
     def _open(self) -> dict[int, Campaign]:
         return {i: campaign for i, campaign in enumerate(self.campaigns) if not campaign.closed}
