@@ -62,7 +62,7 @@ def wait_for(condition):
     deadline = time.monotonic() + PATIENCE
     while not (result := condition()):
         assert time.monotonic() < deadline, "gave up waiting"
-        for process in descendants(("windray solve", "ray::WorkerActor.serve")):
+        for process in descendants("windray solve"):
             with contextlib.suppress(psutil.NoSuchProcess):
                 give_way(thread.id for thread in process.threads() if thread.id != process.pid)
         time.sleep(0.2)
@@ -84,12 +84,11 @@ def is_running(process):
 
 
 def descendants(named="", of=None):
-    """Running processes under this one or another, with this text, or one of these, as command."""
-    found, names = [], (named,) if isinstance(named, str) else named
+    """Running processes under this one or another, with this text in their command lines."""
+    found = []
     for process in psutil.Process(of).children(recursive=True):
         with contextlib.suppress(psutil.NoSuchProcess):
-            command = " ".join(process.cmdline())
-            if any(name in command for name in names) and is_running(process):
+            if named in " ".join(process.cmdline()) and is_running(process):
                 found.append(process)
     return found
 
