@@ -1,5 +1,7 @@
 """Beam search: over crystals for the whole site, or turbine by turbine through narrow strips."""
 
+from collections.abc import Iterable
+from itertools import islice
 from typing import NamedTuple
 
 from windray.devices.farm import Farm, Rows, Sweep
@@ -41,11 +43,13 @@ def _crystallise(
     annealer, own = Annealer(farm, settings.anneal, task.price), settings.crystals
     annealer.absorb(budget.part(_SPLICING_SHARE), task.starts[1:])
     crystals = Crystals(farm.grid, farm.layout(), own)
-    drawn = (crystals.draw(farm.rng) for _ in range(own.widths[0]) if not budget.over())
-    beam = [_Member(each, task.price) for each in drawn if each is not None]
+    # Drawn only as they are reached, since that can take longer than a short task has.
+    drawn = (crystals.draw(farm.rng) for _ in range(own.widths[0]))
+    fresh = (_Member(each, task.price) for each in drawn if each is not None)
+    beam: list[_Member] = []
     for depth, width in enumerate(own.widths):
         stage = budget.part(1 / (len(own.widths) + 1 - depth))
-        beam = _anneal_and_rank(farm, annealer, beam[:width], stage, heat)
+        beam = _anneal_and_rank(farm, annealer, beam if depth else fresh, width, stage, heat)
     if beam:
         farm.load(beam[0].layout)
         annealer.price = beam[0].price
@@ -55,15 +59,15 @@ def _crystallise(
 
 
 def _anneal_and_rank(
-    farm: Farm, annealer: Annealer, beam: list[_Member], budget: Budget, heat: float
+    farm: Farm, annealer: Annealer, beam: Iterable[_Member], width: int, budget: Budget, heat: float
 ) -> list[_Member]:
     """Best first. Members for which there was no time are dropped."""
     scored: list[tuple[float, _Member]] = []
-    for member in beam:
+    for member in islice(beam, width):
         farm.load(member.layout)
         farm.prune(farm.grid.max_count)
         annealer.price = member.price
-        annealer.cool(budget.part(1 / (len(beam) - len(scored))), farm.rows, heat, tidy=False)
+        annealer.cool(budget.part(1 / (width - len(scored))), farm.rows, heat, tidy=False)
         scored.append((farm.power(), _Member(farm.layout(), annealer.price)))
         if budget.over():
             break
