@@ -52,7 +52,8 @@ schedule:
   shutdown_share: 0.004 # and this much of a long run, as a cushion against a busy machine
   longest_cushion: 5
   first_answer_seconds: 0.1 # for each problem
-  # The longest fresh anneal or refinement while Ray starts, so that the actors soon take over.
+  # The longest task while Ray starts, so that the actors soon take over. A later round's anneal
+  # stays whole if it takes at most 16 times this.
   handover_seconds: 0.5
   # A problem's share of the time goes by (turbines + base_weight) ^ weight_exponent. All problems
   # count alike in the ranking, and a second buys more on a small one.

@@ -111,13 +111,15 @@ def test_the_last_round_is_one_long_anneal_from_earlier_layouts(settings):
     assert anneals[-1].seconds == pytest.approx(50 * settings.schedule.rounds[-1].share, rel=0.05)
 
 
-def test_while_ray_starts_tasks_are_brief_but_the_long_anneal_stays_whole(settings):
-    coordinator, clock = opened(settings, [2000], 50)
+@pytest.mark.parametrize(("limit", "whole"), [(10, True), (50, False)])
+def test_while_ray_starts_only_a_later_anneal_of_modest_length_stays_whole(settings, limit, whole):
+    coordinator, clock = opened(settings, [2000], limit)
     coordinator.brief_task = 0.5
     tasks = [task for _, task in simulate(coordinator, clock, [1])]
-    assert max(task.seconds for task in tasks if not (task.heat and task.starts)) == 0.5
-    longest = max(task.seconds for task in tasks)
-    assert longest == pytest.approx(50 * settings.schedule.rounds[-1].share, rel=0.05)
+    assert max(task.seconds for task in tasks if not (task.heat and task.starts)) <= 0.5
+    longest = max(task.seconds for task in tasks if task.algorithm == "anneal")
+    planned = limit * settings.schedule.rounds[-1].share
+    assert longest == pytest.approx(planned if whole else 0.5, rel=0.05)
 
 
 def test_a_small_problem_spends_on_refinement_what_its_long_anneal_does_not_need(settings):

@@ -117,6 +117,16 @@ def test_a_shift_moves_every_row_where_single_moves_are_stuck(settings):
     assert power_after_some_tasks(share=1) == pytest.approx(oracle.power(wind, best))
 
 
+@pytest.mark.parametrize(
+    "shape", [{"height": 1}, {"width": 1}, {"width": 1, "height": 1}, {"speeds": (0, 1)}], ids=str
+)
+def test_shifts_lose_nothing_even_where_they_empty_the_site(settings, shape):
+    problem, settings.algorithm.shifts.share = random_problem(0, **shape), 1
+    first = run(problem, settings, "greedy", 0)
+    shifted = run(problem, settings, "anneal", 1, (first,), seconds=0.002)
+    assert oracle.power(problem.wind, shifted) >= oracle.power(problem.wind, first) - 0.1
+
+
 def test_a_splice_takes_the_better_half_of_each():
     wind = np.full((40, 10), 6.0)
     wind[:20, 0] = wind[20:, 9] = 11

@@ -8,6 +8,7 @@ from windray.portfolio.pool import Member, Pool
 from windray.settings import Round, ScheduleSettings
 
 _NARROWEST = 0.7  # rounds shrink to no less than this share of their anneals
+_LONGEST_WHOLE = 16  # in brief tasks; a longer anneal would keep the actors waiting too long
 _LEAST_SPARE = 0.01  # so that problems still compete where the rounds take all the time
 
 
@@ -98,13 +99,15 @@ class Campaign:
         return None
 
     def order_from_round(self, left: float, brief: float) -> Order:
-        """A fresh round may be cut into more and briefer anneals. Later ones need their depth."""
+        """A later round's anneal needs its depth, so it stays whole unless it is far from brief."""
         stage = self._rounds[self._round]
         if stage.parents is None:
             wanted = 0 if stage.is_fresh else self._settings.parents * stage.anneals
             stage.parents = self.pool.members[:wanted]
         starts = _deal(stage.parents, stage.handed_out, stage.anneals, self._settings.parents)
-        seconds = min(stage.seconds / stage.anneals, left, brief if stage.is_fresh else left)
+        seconds = min(stage.seconds / stage.anneals, left)
+        if stage.is_fresh or seconds > _LONGEST_WHOLE * brief:
+            seconds = min(seconds, brief)
         stage.left -= seconds / stage.seconds
         stage.handed_out += 1
         stage.running += 1
