@@ -3,7 +3,9 @@
 #
 #   bash run.sh                        solve a generated example in about 30 s
 #   bash run.sh INPUT [key=value ...]  solve a contest file, or a site in YAML
-#   bash run.sh test [PYTEST ARGS]     lint, types and tests; with arguments, only those tests
+#   bash run.sh test                   lint, layers, types and all tests
+#   bash run.sh test quick             the same without the slow tests, in about two minutes
+#   bash run.sh test PYTEST_ARGS       only those tests
 #   bash run.sh COMMAND ...            any other windray command; see --help
 set -euo pipefail
 
@@ -30,10 +32,9 @@ find_python() {
 fingerprint() {
   (
     cd "$root"
-    echo "$root $1"
-    cat pyproject.toml constraints.txt CMakeLists.txt windray/kernels/*.hpp \
-      windray/kernels/{team,plane}/*.hpp windray/{devices/native,sites}/*.cpp
-    ls -R conf windray | grep -E '\.(py|yaml|html)$'
+    echo "$root"
+    cat pyproject.toml constraints.txt CMakeLists.txt windray/kernels/*/*.hpp windray/devices/cpu/*pp
+    find conf windray -name '*.py' -o -name '*.yaml' -o -name '*.html' | LC_ALL=C sort
   ) | cksum
 }
 
@@ -48,57 +49,69 @@ install() {
     "${pip[@]}" install "${wanted[@]}"
 }
 
-# Usage: set_up PURPOSE EXTRAS [PIP ARGS]. A set-up for tests also serves for runs.
+# Usage: set_up [EXTRA ...]. The stamp holds a fingerprint, and then the extras installed under it.
 set_up() {
-  local stamp=$venv/$1.stamp extras=$2 python
-  shift 2
-  [[ $(cat "$stamp" 2>/dev/null) == "$(fingerprint "$extras")" ]] && return
+  local stamp=$venv/windray.stamp now installed= extras options= python
+  now=$(fingerprint)
+  if [[ $(head -n 1 "$stamp" 2>/dev/null) == "$now" ]]; then
+    installed=$(tail -n +2 "$stamp")
+    [[ -z $(printf '%s\n' "$@" | grep -vxFf "$stamp") ]] && return
+  fi
+  extras=$(printf '%s\n' "$@" $installed | sort -u | paste -sd , -)
+  [[ ,$extras, == *,test,* ]] && options="--config-settings cmake.define.WINDRAY_WERROR=ON"
   command -v "${CXX:-c++}" >/dev/null || fail "a C++17 compiler is needed, such as g++"
   echo "windray: setting up $venv; this takes a minute or two, once" >&2
   if ! "$venv/bin/python" -m pip --version >/dev/null 2>&1; then
     python=$(find_python)
     "$python" -m venv --clear "$venv" >&2 || fail "$python cannot make a virtual environment"
   fi
-  (cd "$root" && install --editable ".${extras:+[$extras]}" "$@" >&2) || fail "set-up failed"
-  fingerprint "$run_extras" >"$venv/run.stamp"
-  [[ $extras == *sites* ]] && fingerprint "$site_extras" >"$venv/sites.stamp"
-  fingerprint "$extras" >"$stamp"
+  (cd "$root" && install --editable ".${extras:+[$extras]}" $options >&2) || fail "set-up failed"
+  printf '%s\n' "$now" ${extras//,/ } >"$stamp"
+}
+
+# Runs the linters, and then mypy beside pytest, which gets the arguments.
+check_all() {
+  ruff check .
+  ruff format --check .
+  # Without the editable install's hook, which would count the whole checkout as the package.
+  PYTHONPATH=$(python -c 'import site; print(site.getsitepackages()[0])') \
+    python -S "$venv/bin/lint-imports" --no-logo
+  find windray tests \( -name '*.[ch]pp' -o -name '*.cu' \) -exec clang-format --dry-run -Werror {} +
+  python -m mypy &
+  local types=$! status=0
+  run_tests "$@" || status=$?
+  wait "$types"
+  return "$status"
+}
+
+run_tests() {
+  python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder "$@"
 }
 
 # Start-up comes out of the time limit, so a run must find its bytecode ready.
 unset PYTHONDONTWRITEBYTECODE
-run_extras=
-test_extras=test,sites
-[[ -e /proc/driver/nvidia ]] && run_extras=gpu
-site_extras=sites${run_extras:+,$run_extras}
-# The tests compile the GPU kernels even where there is no GPU.
-[[ $(uname) == Linux ]] && test_extras=test,sites,gpu
 
 if [[ ${1-} == test ]]; then
   shift
-  [[ $# == 0 ]] && export TESTS_LATE_AT=$(($(date +%s) + 510))
-  set_up test "$test_extras" --config-settings cmake.define.WINDRAY_WERROR=ON
+  # The tests compile the GPU kernels even where there is no GPU.
+  set_up test sites tune $([[ $(uname) == Linux ]] && echo gpu)
   cd "$root"
   PATH=$venv/bin:$PATH
-  if [[ $# == 0 ]]; then
-    ruff check .
-    ruff format --check .
-    find windray tests \( -name '*.[ch]pp' -o -name '*.cu' \) -exec clang-format --dry-run -Werror {} +
-    python -m mypy & # on one core, so it runs beside the tests
-    types=$!
-  fi
-  python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder "$@"
-  [[ -z ${types-} ]] || wait "$types"
+  case ${1-} in
+  "") check_all ;;
+  quick) check_all -m "not slow" "${@:2}" ;;
+  *) run_tests "$@" ;;
+  esac
   exit
 fi
 
 export UV_COMPILE_BYTECODE=1 # tests import too little of it to repay that
 # A contest run waits for nothing that it does not need.
-if [[ $* =~ \.(ya?ml|YA?ML)( |$) ]]; then
-  set_up sites "$site_extras"
-else
-  set_up run "$run_extras"
-fi
+needed=
+[[ -e /proc/driver/nvidia ]] && needed+=" gpu"
+[[ $* =~ \.(ya?ml|YA?ML)( |$) ]] && needed+=" sites"
+[[ $* =~ optuna|experiment= ]] && needed+=" tune"
+set_up $needed
 windray=("$venv/bin/python" -P -m windray)
 case ${1-} in
 "")

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import psutil
 
-from windray.contest.layout_file import read_layout
-from windray.contest.model import ContestProblem
+from windray.problems.contest.layout_file import read_layout
+from windray.problems.contest.model import ContestProblem
 
 RIVAL_FLAGS = "-O3 -march=native -fno-math-errno -fno-trapping-math -fopenmp"
 _MEMORY_SAMPLE_SECONDS = 3.0
@@ -72,7 +72,9 @@ def run(words: list[str], problems: list[ContestProblem], folder: Path) -> Run:
 def _build_submission(folder: Path, seconds: float) -> list[str]:
     export = ["export", "--team", "00", "--out", str(folder), f"time_limit={seconds}"]
     subprocess.run([sys.executable, "-m", "windray", *export], check=True, capture_output=True)
-    stand_in = Path(__file__).resolve().parents[1] / "tests" / "contest"  # where sc25.h is
+    stand_in = (
+        Path(__file__).resolve().parents[1] / "tests" / "problems" / "contest"
+    )  # where sc25.h is
     subprocess.run(["bash", folder / "compile-sc25team00.sh"], cwd=stand_in, check=True)
     return ["bash", str(folder / "run-sc25team00.sh")]
 
@@ -90,5 +92,5 @@ class _Watch:
             for process in (parent, *parent.children(recursive=True)):
                 self.seen.add(process)
                 self.memory[-1] += process.memory_info().rss
-                if "windray.tracking.recorder" in process.cmdline():
+                if "windray.runs.tracking.recorder" in process.cmdline():
                     self.tracking_seconds = sum(process.cpu_times()[:2])

@@ -18,30 +18,31 @@ from typing import Any
 import numpy as np
 
 from windray import generate
-from windray.clock import Clock
-from windray.devices.cpu import Cpu
-from windray.offline import GUARDS, LOOPBACK
-from windray.portfolio.coordinator import Coordinator, Seat
-from windray.portfolio.desk import Desk
+from windray.core.clock import Clock
+from windray.core.guards import GUARDS, LOOPBACK
+from windray.core.settings import load_settings
+from windray.devices.cpu.device import Cpu
+from windray.portfolio.coordinator import Coordinator, WorkerThread
 from windray.search.runner import run_task
 from windray.search.task import Outcome
-from windray.settings import load_settings
 
 WORKERS, SECONDS = 200, 10.0
 
 
 def measure(ray: Any, tier: str, task_seconds: float) -> None:
+    from windray.cluster.actors import CoordinatorActor  # imports Ray, so only behind the guards
+
     problems, settings, clock = generate(tier, seed=4), load_settings(), Clock(600)
     grids = [problem.grid() for problem in problems]
     coordinator, layouts = Coordinator(problems, grids, settings, clock, clock), []
     for index, problem in enumerate(problems):
-        task = coordinator.first_task(Seat("main", 0), index)
+        task = coordinator.first_task(WorkerThread("main", 0), index)
         outcome = run_task(task, Cpu(), problem.grid(), settings.algorithm)
-        coordinator.submit(Seat("main", 0), outcome)
+        coordinator.submit(WorkerThread("main", 0), outcome)
         layouts.append(outcome.layout)
     coordinator.plan([1] * WORKERS)
-    desk = ray.remote(Desk).options(max_concurrency=3).remote()
-    ray.get(desk.open.remote(coordinator))
+    shared = ray.remote(CoordinatorActor).options(max_concurrency=3).remote()
+    ray.get(shared.open.remote(coordinator))
     began = time.monotonic()
 
     def toy(number: int) -> list[float]:
@@ -49,7 +50,7 @@ def measure(ray: Any, tier: str, task_seconds: float) -> None:
         waits: list[float] = []
         time.sleep(task_seconds * number / WORKERS)
         while (asked := time.monotonic()) < began + SECONDS:
-            task = ray.get(desk.exchange.remote(Seat(f"toy-{number}", 0), outcome))
+            task = ray.get(shared.exchange.remote(WorkerThread(f"toy-{number}", 0), outcome))
             waits += [time.monotonic() - asked] if outcome else []
             time.sleep(task_seconds)
             layout = layouts[task.problem]
@@ -70,7 +71,7 @@ def main() -> None:
     os.environ.update(GUARDS | LOOPBACK, RAY_AUTH_MODE="token", RAY_AUTH_TOKEN=secrets.token_hex())
     import ray
 
-    from windray.portfolio import nodes
+    from windray.cluster import nodes
 
     with tempfile.TemporaryDirectory(dir="/tmp") as folder:
         nodes.start(load_settings(), 0, 10**7, folder)

@@ -10,7 +10,7 @@ import contestants
 from race import OUT, input_file
 
 from windray import read_problems
-from windray.hardware import usable_cores
+from windray.core.hardware import usable_cores
 
 
 def main() -> None:

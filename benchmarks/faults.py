@@ -20,17 +20,17 @@ from pathlib import Path
 import psutil
 
 from windray import InputError, generate
-from windray.contest.layout_file import read_layout
-from windray.contest.model import ContestProblem
-from windray.contest.problem_file import write_problems
+from windray.problems.contest.layout_file import read_layout
+from windray.problems.contest.model import ContestProblem
+from windray.problems.contest.problem_file import write_problems
 
 TARGETS = {
     "a worker": "ray::WorkerActor",
-    "the coordinator": "ray::Desk",
+    "the coordinator": "ray::CoordinatorActor",
     "the raylet": "raylet/raylet",
     "Ray's GCS": "gcs_server --",
-    "the Ray host": "windray.portfolio.host",
-    "the recorder": "windray.tracking.recorder",
+    "Ray's driver": "windray.cluster.driver",
+    "the recorder": "windray.runs.tracking.recorder",
     "the main process": "windray solve",
 }
 FAULTS = [(target, signal.SIGKILL) for target in TARGETS]

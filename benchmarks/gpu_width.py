@@ -17,11 +17,11 @@ from pathlib import Path
 import numpy as np
 
 from windray import generate
-from windray.contest.model import ContestProblem
-from windray.devices.cuda.gpu import Gpu
-from windray.devices.farm import Bath
-from windray.search.anneal import proposal_table
-from windray.settings import load_settings
+from windray.core.settings import load_settings
+from windray.devices.cuda.device import Gpu
+from windray.devices.farm import AnnealSlice
+from windray.problems.contest.model import ContestProblem
+from windray.search.grid.anneal import proposal_table
 
 WIDTHS = (1, 32, 128)
 SLICES, STEPS = 120, 500
@@ -34,8 +34,12 @@ def anneal(problem: ContestProblem, warps: int) -> float:
     farm, price = gpu.farm(problem.grid(), np.random.default_rng(0)), 0.0
     list(farm.greedy(farm.rows, 1))
     for heat in np.geomspace(settings.schedule.rounds[0].heat, anneal.cold / 4, SLICES):
-        bath = Bath(heat < anneal.cold, heat * farm.grid.unit, 2.5, anneal.price_rate, anneal.slack)
-        price, _ = farm.anneal(farm.rows, STEPS, proposal_table(anneal.proposals), bath, price)
+        conditions = AnnealSlice(
+            heat < anneal.cold, heat * farm.grid.unit, 2.5, anneal.price_rate, anneal.slack
+        )
+        price, _ = farm.anneal(
+            farm.rows, STEPS, proposal_table(anneal.proposals), conditions, price
+        )
     list(farm.greedy(farm.rows, 1))
     return problem.power(farm.layout())
 

@@ -29,8 +29,8 @@ from py_wake.superposition_models import SquaredSum
 from py_wake.wind_farm_models import PropagateDownwind
 
 from windray import read_site
-from windray.hardware import usable_cores
-from windray.plane import Points
+from windray.core.arrays import Points
+from windray.core.hardware import usable_cores
 
 FOLDER = records.OUT / "horns-rev"
 BUILT = np.column_stack([hornsrev1.wt_x, hornsrev1.wt_y]).astype(float)

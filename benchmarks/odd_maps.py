@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from windray.contest.model import ContestProblem
+from windray.problems.contest.model import ContestProblem
 
 
 def odd_maps(seed: int) -> list[ContestProblem]:

@@ -19,13 +19,13 @@ from numpy.typing import NDArray
 from odd_maps import odd_maps
 
 from windray import generate, read_problems
-from windray.contest.model import ContestProblem
-from windray.contest.problem_file import write_problems
-from windray.devices.cpu import Cpu
-from windray.hardware import describe, usable_cores
-from windray.search.anneal import Annealer
+from windray.core.hardware import describe, usable_cores
+from windray.core.settings import load_settings
+from windray.devices.cpu.device import Cpu
+from windray.problems.contest.model import ContestProblem
+from windray.problems.contest.problem_file import write_problems
+from windray.search.grid.anneal import Annealer
 from windray.search.task import Budget
-from windray.settings import load_settings
 
 OUT = Path(__file__).resolve().with_name("out")
 BASELINE, GREEDY = "rival anneal", "rival greedy"

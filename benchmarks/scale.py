@@ -13,7 +13,7 @@ import contestants
 import numpy as np
 
 from windray import ContestProblem, generate
-from windray.contest.problem_file import write_problems
+from windray.problems.contest.problem_file import write_problems
 
 SECONDS = 30
 

@@ -1,5 +1,5 @@
 # Every key can be set on the command line: windray solve FILE time_limit=60 schedule.pool_size=20
-# Types and ranges are in windray/settings.py.
+# Types and ranges are in windray/core/settings.py.
 defaults:
   - schema
   - portfolio: all

@@ -2,18 +2,19 @@ import copy
 import importlib
 import os
 import sys
-import time
 from dataclasses import replace
 
 import pytest
 from hypothesis import settings as hypothesis_settings
 from support import EMULATOR
 
-from windray.devices.cpu import Cpu, simd_levels
-from windray.devices.cuda.gpu import Gpu
+from windray.core.guards import GUARDS, LOOPBACK
+from windray.core.processes import collect_garbage_rarely
+from windray.core.settings import load_settings
+from windray.devices.cpu.device import Cpu
+from windray.devices.cpu.modules import simd_levels
+from windray.devices.cuda.device import Gpu
 from windray.devices.cuda.runtime import NoGpuError, count_gpus
-from windray.offline import GUARDS, LOOPBACK, collect_garbage_rarely
-from windray.settings import load_settings
 
 # Before any test imports MLflow or Ray.
 os.environ.update(GUARDS | LOOPBACK)
@@ -25,21 +26,9 @@ hypothesis_settings.load_profile("seeded")
 
 
 def pytest_collection_modifyitems(items):
-    """Long files first, so that the workers end together; but last of all, what may be left out."""
-    late = {item.path for item in items if item.get_closest_marker("long_compilation")}
-    items.sort(
-        key=lambda item: (
-            item.path in late,
-            bool(item.get_closest_marker("long_compilation")),
-            item.path.parent.name not in ("tracking", "portfolio", "cli"),
-        )
-    )
-
-
-def pytest_runtest_setup(item):
-    late = time.time() > float(os.environ.get("TESTS_LATE_AT", "inf"))
-    if late and item.get_closest_marker("long_compilation"):
-        pytest.skip("no time is left on this machine; run: bash run.sh test -m long_compilation")
+    """Files with slow tests come first, so that the workers end together."""
+    slow = {item.path for item in items if item.get_closest_marker("slow")}
+    items.sort(key=lambda item: item.path not in slow)
 
 
 @pytest.fixture(scope="session")

@@ -2,7 +2,7 @@
 
 import oracle
 
-from windray.devices.cpu import Cpu
+from windray.devices.cpu.device import Cpu
 from windray.search.runner import run_task
 from windray.search.task import Task
 

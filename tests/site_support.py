@@ -5,7 +5,7 @@ import pytest
 import yaml
 from support import ROOT
 
-from windray.inputs.studies import read_study
+from windray.problems.kinds import read_yaml_input
 
 EXAMPLE = ROOT / "examples" / "site"
 DATA = ROOT.parent / "shared" / "data"
@@ -31,12 +31,12 @@ def write(folder, document, files=None):
     return path
 
 
-def study(folder, document, files=None):
-    return read_study(write(folder, document, files))
+def yaml_input(folder, document, files=None):
+    return read_yaml_input(write(folder, document, files))
 
 
 def site(folder, files=None, **changes):
-    return study(folder, SITE | changes, files).site
+    return yaml_input(folder, SITE | changes, files).site
 
 
 def table(path):

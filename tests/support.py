@@ -14,8 +14,8 @@ import oracle
 import psutil
 
 from windray import ContestProblem, InputError
-from windray.contest.problem_file import write_problems
-from windray.journal import Record, journals_in
+from windray.problems.contest.problem_file import write_problems
+from windray.runs.journal import Journal, journals_in
 
 ROOT = Path(__file__).parents[1]
 EMULATOR = ROOT / "tests" / "emulator"
@@ -106,14 +106,14 @@ def mlflow_client(database):
     return MlflowClient("sqlite:///" + quote(str(database)))
 
 
-def newest_record(folder):
-    return Record(journals_in(folder)[-1])
+def newest_journal(folder):
+    return Journal(journals_in(folder)[-1])
 
 
-def wait_for_record(folder, condition):
+def wait_for_journal(folder, condition):
     def ready():
         with contextlib.suppress(IndexError, InputError):  # it may not have begun yet
-            return condition(record := newest_record(folder)) and record
+            return condition(record := newest_journal(folder)) and record
 
     return wait_for(ready)
 

@@ -3,15 +3,16 @@
 import importlib
 from typing import TYPE_CHECKING
 
+from windray.core.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from windray.api import Result, read_site, solve
-    from windray.contest.generator import generate
-    from windray.contest.model import ContestProblem
-    from windray.contest.problem_file import read_problems
-    from windray.errors import InputError
-    from windray.portfolio.events import Solution
+    from windray.core.errors import InputError
+    from windray.core.events import Solution
+    from windray.problems.contest.generator import generate
+    from windray.problems.contest.model import ContestProblem
+    from windray.problems.contest.problem_file import read_problems
 
-__version__ = "0.1.0"
 __all__ = [
     "ContestProblem",
     "InputError",
@@ -24,22 +25,22 @@ __all__ = [
 ]
 
 # Imported on first use: the command line must start its clock before NumPy loads.
-_HOMES = {
-    "ContestProblem": "contest.model",
-    "InputError": "errors",
+_MODULES = {
+    "ContestProblem": "problems.contest.model",
+    "InputError": "core.errors",
     "Result": "api",
-    "Solution": "portfolio.events",
-    "generate": "contest.generator",
-    "read_problems": "contest.problem_file",
+    "Solution": "core.events",
+    "generate": "problems.contest.generator",
+    "read_problems": "problems.contest.problem_file",
     "read_site": "api",
     "solve": "api",
 }
 
 
 def __getattr__(name: str) -> object:
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module 'windray' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"windray.{_HOMES[name]}"), name)
+    return getattr(importlib.import_module(f"windray.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -9,12 +9,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from windray.clock import Clock
-from windray.errors import InputError
-from windray.portfolio.engine import Engine, require_device
-from windray.portfolio.events import Event, Notice, Solution
-from windray.problem import Problem
-from windray.settings import load_settings
+from windray.cluster.engine import Engine, require_device
+from windray.core.clock import Clock
+from windray.core.errors import InputError
+from windray.core.events import Event, Notice, Solution
+from windray.core.problem import Problem
+from windray.core.settings import load_settings
+from windray.problems.kinds import read_yaml_input
 
 
 @dataclass(frozen=True)
@@ -29,13 +30,11 @@ def read_site(path: str | os.PathLike[str]) -> Problem:
 
     Its `power(layout)` is what is maximised, and `fault(layout)` says why a layout is invalid.
     """
-    from windray.inputs.studies import read_study
-
-    study = read_study(Path(path))
-    study.check_solvable(None)
-    for note in study.notes:
+    source = read_yaml_input(Path(path))
+    source.check_solvable(None)
+    for note in source.notes:
         warnings.warn(note, stacklevel=2)
-    return study.problems[0]
+    return source.problems[0]
 
 
 def solve(

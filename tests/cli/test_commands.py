@@ -17,7 +17,7 @@ from support import (
 )
 
 from windray import read_problems
-from windray.contest.layout_file import layout_name
+from windray.problems.contest.layout_file import layout_name
 
 PROBLEMS = [random_problem(0), random_problem(1, spacing=4.5)]
 QUICK = ("time_limit=2.5", "tracking=none")

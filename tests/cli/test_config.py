@@ -4,7 +4,7 @@ import pytest
 
 from windray import InputError
 from windray.cli.config import Composer
-from windray.settings import PORTFOLIOS, load_settings
+from windray.core.settings import PORTFOLIOS, load_settings
 
 
 @pytest.mark.parametrize("portfolio", PORTFOLIOS)

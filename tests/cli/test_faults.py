@@ -19,7 +19,7 @@ from support import (
     problem_file,
     random_problem,
     start,
-    wait_for_record,
+    wait_for_journal,
     windray,
 )
 
@@ -75,7 +75,7 @@ def test_layouts_are_written_once_there_is_room_again(folder):
 
 def test_a_second_run_on_one_folder_is_refused(folder):
     first = start(*ENDLESS, *IN_PROCESS, cwd=folder)
-    wait_for_record(folder, lambda record: record.solutions)
+    wait_for_journal(folder, lambda record: record.solutions)
     second = windray(*ENDLESS, cwd=folder)
     first.terminate()
     assert (second.returncode, second.stdout) == (2, "")
@@ -126,10 +126,10 @@ def test_two_runs_at_once_one_through_uv_without_a_home_and_one_traced(folder):
         ),
     }
     for out in runs:
-        wait_for_record(folder / out, actors_are_working)
+        wait_for_journal(folder / out, actors_are_working)
     for out, run in runs.items():
         if out == "traced":
-            wait_for_record(folder / out, lambda record: "opened" in record.marks)
+            wait_for_journal(folder / out, lambda record: "opened" in record.marks)
         descendants("windray solve", of=run.pid)[0].terminate()
         stdout, stderr = run.communicate(timeout=PATIENCE)
         assert "failed" not in stderr

@@ -6,9 +6,9 @@ import signal
 import numpy as np
 import pytest
 from site_support import EXAMPLE, SITE, table, write
-from support import PATIENCE, ROOT, mlflow_client, start, wait_for_record, windray
+from support import PATIENCE, ROOT, mlflow_client, start, wait_for_journal, windray
 
-from windray.inputs.studies import read_study
+from windray.problems.kinds import read_yaml_input
 
 QUICK = ("work=1e7", "tracking=none")
 
@@ -25,7 +25,7 @@ def test_the_example_runs_on_actors_is_tracked_and_its_exports_agree(tmp_path):
         "solve", source, "device=cpu", "cores=1", "schedule.seconds_per_turbine=1e-4", cwd=tmp_path
     )
     try:
-        wait_for_record(tmp_path, lambda r: any(task["worker"] != "main" for task in r.tasks))
+        wait_for_journal(tmp_path, lambda r: any(task["worker"] != "main" for task in r.tasks))
     finally:
         run.send_signal(signal.SIGINT)
     lines, messages = run.communicate(timeout=PATIENCE)
@@ -35,10 +35,10 @@ def test_the_example_runs_on_actors_is_tracked_and_its_exports_agree(tmp_path):
         f"used=  36 aep_mwh={result['aep_mwh']:.10g} file=layout.csv"
     )
 
-    study = read_study(source)
+    yaml_input = read_yaml_input(source)
     for name in ("layout.geojson", "wind_farm.yaml"):
         assert np.array_equal(
-            study.read_any_layout(tmp_path / name), table(tmp_path / "layout.csv")
+            yaml_input.read_any_layout(tmp_path / name), table(tmp_path / "layout.csv")
         )
     facts = evaluated(source, tmp_path / "layout.csv")
     assert (facts["aep_mwh"], facts["feasible"]) == (result["aep_mwh"], True)
@@ -47,7 +47,7 @@ def test_the_example_runs_on_actors_is_tracked_and_its_exports_agree(tmp_path):
     assert facts["capacity_factor"] == pytest.approx(result["aep_mwh"] / (40 * 6 * 8760))
     windIO.validate(tmp_path / "wind_farm.yaml", "plant/wind_farm")
 
-    wait_for_record(tmp_path, lambda record: "logged" in record.marks)
+    wait_for_journal(tmp_path, lambda record: "logged" in record.marks)
     client = mlflow_client(tmp_path / "mlruns/mlflow.db")
     (tracked,) = client.search_runs([each.experiment_id for each in client.search_experiments()])
     assert tracked.data.metrics["aep_mwh"] == result["aep_mwh"]

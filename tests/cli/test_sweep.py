@@ -16,7 +16,7 @@ from support import (
     is_running,
     layout_in,
     mlflow_client,
-    newest_record,
+    newest_journal,
     problem_file,
     random_problem,
     start,
@@ -46,10 +46,10 @@ def sweep(tmp_path_factory):
     for line in run.stderr:
         lines.append(line)
         if line.startswith("Job"):
-            hosts.update(descendants("windray.portfolio.host", of=run.pid))
+            hosts.update(descendants("windray.cluster.driver", of=run.pid))
     assert run.wait(PATIENCE) == 0, lines
     (root,) = (folder / "multirun").iterdir()
-    jobs = newest_record(root).job_records()
+    jobs = newest_journal(root).job_journals()
     client = mlflow_client(folder / "mlruns/mlflow.db")
     return SimpleNamespace(
         folder=folder, root=root, jobs=jobs, hosts=hosts, client=client, stderr="".join(lines)

@@ -10,29 +10,30 @@ import nvrtc
 import pytest
 from support import ROOT
 
-from windray.devices import field
+from windray.core.plane import CURVE_PIECES, PIECES_PER_DEFICIT
+from windray.devices import plane, structs
 from windray.devices.cuda import runtime, signatures
-from windray.devices.cuda.signatures import KERNELS, SITE, Pointer
+from windray.devices.cuda.signatures import KERNELS, Pointer
 from windray.devices.farm import FAR_AWAY, PADDING
-from windray.plane import CURVE_PIECES, PIECES_PER_DEFICIT
+from windray.devices.structs import FARM_MEMORY
 
 needs_cupy = pytest.mark.skipif(
     importlib.util.find_spec("cupy") is None, reason="needs the gpu extra, which is for Linux"
 )
 STRUCTS = {
-    "Rows": signatures.ROWS,
-    "Grid": signatures.GRID,
-    "Site": signatures.SITE,
-    "Fan": signatures.FAN,
-    "AnnealSettings": signatures.ANNEAL_SETTINGS,
-    "AnnealState": signatures.ANNEAL_STATE,
-    "TabuSettings": signatures.TABU_SETTINGS,
-    "BeamSettings": signatures.BEAM_SETTINGS,
+    "Rows": structs.ROWS,
+    "Grid": structs.GRID,
+    "FarmMemory": structs.FARM_MEMORY,
+    "Decomposition": structs.DECOMPOSITION,
+    "AnnealSettings": structs.ANNEAL_SETTINGS,
+    "AnnealState": structs.ANNEAL_STATE,
+    "TabuSettings": structs.TABU_SETTINGS,
+    "BeamSettings": structs.BEAM_SETTINGS,
 }
 
 
 @needs_cupy
-@pytest.mark.long_compilation
+@pytest.mark.slow
 @pytest.mark.parametrize("architecture", ["sm_90", "sm_80"])
 def test_nvrtc_compiles_every_kernel_without_spills(architecture):
     resources = nvrtc.resources(architecture)
@@ -41,7 +42,7 @@ def test_nvrtc_compiles_every_kernel_without_spills(architecture):
 
 
 @needs_cupy
-@pytest.mark.long_compilation
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["Gaussian", "TopHat"])  # these need most registers
 def test_nvrtc_compiles_the_planes_kernels_without_spills(model):
     spills = {name: used["spills"] for name, used in nvrtc.resources("sm_90", model).items()}
@@ -49,14 +50,14 @@ def test_nvrtc_compiles_the_planes_kernels_without_spills(model):
 
 
 def test_the_planes_structs_and_constants_match_the_source():
-    kinds = {signatures.INT: "int", signatures.FLOAT: "float", signatures.RASTER: "Raster"}
+    kinds = {structs.INT: "int", structs.FLOAT: "float", structs.RASTER: "Raster"}
     facts = [
-        f"kVacant == {field.VACANT} && Relaxation::kVectors == {field._RELAX_VECTORS}",
+        f"kVacant == {plane.VACANT} && Relaxation::kVectors == {plane._RELAX_VECTORS}",
         f"sizeof(Direction) == {4 * (2 + 3 * CURVE_PIECES)}",
         f"Wake::kPiecesPerDeficit == {PIECES_PER_DEFICIT}",
     ]
-    for name in ("Raster", "Plane", "Batch", "Effort"):
-        struct = getattr(signatures, name.upper())
+    for name in ("Raster", "Plane", "Batch", "BatchSettings"):
+        struct = getattr(structs, re.sub("(?<=.)(?=[A-Z])", "_", name).upper())
         facts.append(f"sizeof({name}) == {struct.itemsize}")
         for member, (kind, offset) in struct.fields.items():
             facts.append(f"offsetof({name}, {member}) == {offset}")
@@ -64,14 +65,14 @@ def test_the_planes_structs_and_constants_match_the_source():
                 facts.append(f"std::is_same_v<decltype({name}::{member}), {kinds[kind]}>")
     checks = "#include <cstddef>\n" + "".join(f"static_assert({fact});\n" for fact in facts)
     assert compiler_errors(checks, "Gaussian") == ""
-    assert field.Effort._fields == signatures.EFFORT.names
+    assert plane.BatchSettings._fields == structs.BATCH_SETTINGS.names
 
 
 def code_of(kind):
     """A number for each type that `code<T>` below must reproduce."""
     if isinstance(kind, Pointer):
         return 100 + code_of(kind.element)
-    known = [signatures.INT, signatures.FLOAT, signatures.DOUBLE, signatures.WORD]
+    known = [structs.INT, structs.FLOAT, structs.DOUBLE, structs.WORD]
     return [*known, *STRUCTS.values()].index(kind)
 
 
@@ -92,14 +93,14 @@ def signature_checks(kernels):
         f"static_assert(kTeamsPerBlock == {signatures.TEAMS_PER_BLOCK});",
     ]
     for name, parameters in kernels.items():
-        codes = ", ".join(str(code_of(kind)) for kind in (SITE, *parameters.values()))
+        codes = ", ".join(str(code_of(kind)) for kind in (FARM_MEMORY, *parameters.values()))
         expected = f"std::integer_sequence<int, {codes}>"
         lines.append(f"static_assert(std::is_same_v<decltype(codes({name})), {expected}>);")
     for name, struct in STRUCTS.items():
         lines.append(f"static_assert(sizeof({name}) == {struct.itemsize});")
         for part, (kind, offset) in struct.fields.items():
             member = f"decltype({name}::{part})"
-            address = f"std::is_pointer_v<{member}> && {int(kind == signatures.WORD)}"
+            address = f"std::is_pointer_v<{member}> && {int(kind == structs.WORD)}"
             lines.append(f"static_assert(offsetof({name}, {part}) == {offset});")
             lines.append(f"static_assert(code<{member}> == {code_of(kind)} || ({address}));")
     return "\n".join(lines)
@@ -118,7 +119,7 @@ def test_argument_types_order_and_offsets_match_the_compiled_signatures():
     assert compiler_errors(signature_checks(KERNELS)) == ""
     declared = re.findall(r"\nWR_KERNEL (\w+)\(([^)]*)\)", runtime.program("Jensen")[0])
     names = {name: [part.split()[-1] for part in text.split(",")] for name, text in declared}
-    assert names == {name: ["site", *parameters] for name, parameters in KERNELS.items()}
+    assert names == {name: ["memory", *parameters] for name, parameters in KERNELS.items()}
 
 
 def test_swapped_arguments_would_be_noticed():

@@ -10,10 +10,10 @@ from support import PATIENCE, ROOT
 from windray import ContestProblem
 from windray.devices import selfcheck
 from windray.devices.cuda import runtime
-from windray.devices.cuda.gpu import Gpu
+from windray.devices.cuda.device import Gpu
 
 
-@pytest.mark.long_compilation
+@pytest.mark.slow
 def test_removing_a_barrier_fails_the_self_check(emulated_gpu, monkeypatch, settings):
     source, options = runtime.program("Jensen")
     # Without it, lanes subtract a baseline that the first lane has already set to zero.
@@ -23,10 +23,10 @@ def test_removing_a_barrier_fails_the_self_check(emulated_gpu, monkeypatch, sett
     monkeypatch.setattr(runtime, "program", lambda model: (broken, options))
     settings.gpu.teams_per_multiprocessor = 6
     with pytest.raises(selfcheck.SelfCheckError):
-        selfcheck.check(Gpu(settings.gpu), ContestProblem.specimen())
+        selfcheck.check(Gpu(settings.gpu), ContestProblem.self_check_space())
 
 
-@pytest.mark.long_compilation
+@pytest.mark.slow
 def test_the_kernels_stay_in_bounds_under_address_sanitizer(emulator_cache):
     def library(name):
         return subprocess.check_output(["g++", f"-print-file-name={name}"], text=True).strip()

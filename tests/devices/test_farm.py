@@ -8,10 +8,10 @@ import pytest
 from support import random_problem
 
 from windray import ContestProblem
+from windray.core.arrays import as_layout
 from windray.devices import selfcheck
-from windray.devices.cpu import Cpu
-from windray.devices.farm import Bath, Rows, Sweep
-from windray.problem import as_layout
+from windray.devices.cpu.device import Cpu
+from windray.devices.farm import AnnealSlice, BeamPass, Rows
 
 PROPOSALS = np.array(
     [[1, 1, 8, 3, 16], [0, 1, 15, 3, 16], [1, 3, 15, 1, 8], [0, 7, 15, 2, 24]], np.int32
@@ -51,8 +51,8 @@ def checked_power(farm, problem):
     return power
 
 
-def bath(temperature):
-    return Bath(temperature < 20, temperature, reluctance=2, price_rate=0.1, slack=0.5)
+def conditions(temperature):
+    return AnnealSlice(temperature < 20, temperature, reluctance=2, price_rate=0.1, slack=0.5)
 
 
 @every_problem
@@ -60,7 +60,7 @@ def test_incremental_power_matches_the_oracle_after_long_random_walks(device, pr
     farm, price, seen = empty_farm(device, problem), 0.0, set()
     steps = 50_000 if isinstance(device, Cpu) else 60
     for temperature in (2000, 300, 100, 300, 10, 0):
-        price, _ = farm.anneal(farm.rows, steps, PROPOSALS, bath(temperature), price)
+        price, _ = farm.anneal(farm.rows, steps, PROPOSALS, conditions(temperature), price)
         checked_power(farm, problem)
         seen.add(farm.layout().tobytes())
     assert len(seen) > 2
@@ -121,7 +121,7 @@ def test_tabu_beam_and_refill_gain_and_never_lose(device, problem, settings):
     strip = Rows(0, min(4, problem.height))
     for step in (
         lambda: farm.tabu(strip, 3, walk),
-        lambda: farm.beam(strip, Sweep(8, 4, 0.0, 0.3)),
+        lambda: farm.beam(strip, BeamPass(8, 4, 0.0, 0.3)),
         lambda: farm.refill(strip, 3),
         lambda: farm.tabu(farm.rows, 3, walk),
     ):
@@ -136,7 +136,7 @@ def test_beam_finds_the_best_row_where_greedy_does_not(device):
     farm = empty_farm(device, problem)
     list(farm.greedy(farm.rows, 1))
     assert checked_power(farm, problem) < oracle.optimum(problem) - 100
-    farm.beam(farm.rows, Sweep(32, 1, 0.0, 0.0))
+    farm.beam(farm.rows, BeamPass(32, 1, 0.0, 0.0))
     assert checked_power(farm, problem) == pytest.approx(oracle.optimum(problem))
 
 
@@ -171,7 +171,7 @@ def test_annealing_a_strip_leaves_the_rest_alone(device):
     farm, start, strip = empty_farm(device, problem), random_layout(problem, 3), Rows(4, 21)
     farm.load(start)
     for _ in range(4):
-        farm.anneal(strip, 50, PROPOSALS, bath(500), 0.0)
+        farm.anneal(strip, 50, PROPOSALS, conditions(500), 0.0)
     changed = set(oracle.cells(start)) ^ set(oracle.cells(farm.layout()))
     assert changed
     assert all(strip.begin <= y < strip.end for _, y in changed)
@@ -183,7 +183,9 @@ def test_a_wall_slides_as_a_whole_where_no_turbine_could_move_alone(device, pitc
     problem = ContestProblem(np.tile([9.0, 9.1, 9.2], (5, 1)), pitch, len(rows))
     farm = empty_farm(device, problem)
     farm.load(as_layout([(0, y) for y in rows]))
-    farm.anneal(farm.rows, 2000 if isinstance(device, Cpu) else 200, PROPOSALS[:1], bath(0), 0.0)
+    farm.anneal(
+        farm.rows, 2000 if isinstance(device, Cpu) else 200, PROPOSALS[:1], conditions(0), 0.0
+    )
     checked_power(farm, problem)
     assert oracle.cells(farm.layout()) == [(2, y) for y in rows]
 
@@ -193,9 +195,9 @@ def test_the_price_rises_only_while_the_cap_binds(device):
     for most in (5, 1000):
         farm = empty_farm(device, random_problem(0, height=8, most=most))
         list(farm.greedy(farm.rows, 1))
-        prices.append(farm.anneal(farm.rows, 100, PROPOSALS, bath(50), 0.0)[0])
+        prices.append(farm.anneal(farm.rows, 100, PROPOSALS, conditions(50), 0.0)[0])
     assert prices[0] > 0 == prices[1]
 
 
 def test_the_self_check_passes(device):
-    assert selfcheck.check(device, ContestProblem.specimen()) is None
+    assert selfcheck.check(device, ContestProblem.self_check_space()) is None

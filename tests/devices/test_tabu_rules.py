@@ -7,7 +7,7 @@ import oracle
 import pytest
 from support import random_problem
 
-from windray.devices.cpu import Cpu
+from windray.devices.cpu.device import Cpu
 
 NOWHERE = (-1, -1)
 

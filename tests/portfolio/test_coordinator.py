@@ -9,15 +9,15 @@ import pytest
 from support import ROOT, random_problem
 
 from windray import ContestProblem, Solution, read_site
-from windray.portfolio.coordinator import Coordinator, Seat
-from windray.portfolio.events import Notice
+from windray.core.arrays import as_layout
+from windray.core.events import Notice
+from windray.portfolio.coordinator import Coordinator, WorkerThread
 from windray.portfolio.lockstep import SimulatedClock
-from windray.portfolio.pool import Member, Pool
+from windray.portfolio.pool import Elite, ElitePool
 from windray.portfolio.scheduler import Scheduler
-from windray.problem import as_layout
 from windray.search.task import Outcome
 
-SEAT = Seat("toy", 0)
+SEAT = WorkerThread("toy", 0)
 
 
 def column(count):
@@ -29,7 +29,7 @@ def outcome(layout):
 
 
 def coordinator_of(problems, settings, clock):
-    return Coordinator(problems, [each.arena() for each in problems], settings, clock, clock)
+    return Coordinator(problems, [each.search_space() for each in problems], settings, clock, clock)
 
 
 def opened(settings, sizes, limit=100):
@@ -46,20 +46,20 @@ def opened(settings, sizes, limit=100):
 def simulate(coordinator, clock, crew, improves=lambda task: False):
     """Returns (start time, task) for everything that was handed out."""
     coordinator.plan(crew)
-    seats = [Seat(str(w), t) for w, threads in enumerate(crew) for t in range(threads)]
+    threads = [WorkerThread(str(w), t) for w, threads in enumerate(crew) for t in range(threads)]
     due, order, log = (
-        [(0.0, i, seat, None) for i, seat in enumerate(seats)],
+        [(0.0, i, thread, None) for i, thread in enumerate(threads)],
         itertools.count(999),
         [],
     )
     while due:
-        clock.now, _, seat, task = heapq.heappop(due)
+        clock.now, _, thread, task = heapq.heappop(due)
         if task:
             size = len(task.starts[0]) if task.starts else 0
-            coordinator.submit(seat, outcome(column(size + improves(task))))
-        if task := coordinator.next_task(seat):
+            coordinator.submit(thread, outcome(column(size + improves(task))))
+        if task := coordinator.next_task(thread):
             log.append((clock.now, task))
-            heapq.heappush(due, (clock.now + task.seconds, next(order), seat, task))
+            heapq.heappush(due, (clock.now + task.seconds, next(order), thread, task))
     return log
 
 
@@ -136,27 +136,27 @@ def test_a_small_problem_spends_on_refinement_what_its_long_anneal_does_not_need
 
 
 def test_crystals_come_before_the_long_anneal_but_only_on_a_grid(settings):
-    def rounds(arena):
-        scheduler = Scheduler([arena], settings)
-        (campaign,), names = scheduler.campaigns, []
-        campaign.pool.offer(Member(column(9), 1, "toy"))
+    def rounds(space):
+        scheduler = Scheduler([space], settings)
+        (schedule,), names = scheduler.schedules, []
+        schedule.pool.offer(Elite(column(9), 1, "toy"))
         scheduler.plan([1], 10)
-        while (order := scheduler.next_order([], 10)[1]).heat:
-            campaign.settle(order, 0)
+        while (order := scheduler.next_plan([], 10)[1]).heat:
+            schedule.settle(order, 0)
             names.append((order.algorithm, bool(order.starts)))
         return [name for name, _ in itertools.groupby(names)]
 
     fresh, crystals, long = ("anneal", False), ("beam", True), ("anneal", True)
-    assert rounds(ContestProblem.specimen()) == [fresh, crystals, long]
-    assert rounds(read_site(ROOT / "examples/lattice.yaml").arena()) == [fresh, long]
+    assert rounds(ContestProblem.self_check_space()) == [fresh, crystals, long]
+    assert rounds(read_site(ROOT / "examples/lattice.yaml").search_space()) == [fresh, long]
     del settings.portfolio.trust["beam"]
-    assert rounds(ContestProblem.specimen()) == [fresh, long]
+    assert rounds(ContestProblem.self_check_space()) == [fresh, long]
 
 
 def test_a_lost_task_does_not_hold_up_the_rounds(settings):
     coordinator, clock = opened(settings, [100])
     coordinator.plan([1, 1])
-    coordinator.next_task(Seat("doomed", 0))
+    coordinator.next_task(WorkerThread("doomed", 0))
     coordinator.dismiss("doomed")
     later = [task for _, task in simulate(coordinator, clock, [1]) if task.heat and task.starts]
     assert later[-1].algorithm == "anneal"
@@ -194,9 +194,9 @@ def test_worker_seeds_follow_the_users(settings):
 
 def test_the_pool_keeps_the_best_of_each_kind():
     def member(x, power, moved=0):
-        return Member(as_layout([(x + (y < moved), y) for y in range(10)]), power, "toy")
+        return Elite(as_layout([(x + (y < moved), y) for y in range(10)]), power, "toy")
 
-    pool = Pool(size=2, min_distance=0.2)
+    pool = ElitePool(size=2, min_distance=0.2)
     offers = [
         member(0, 5),
         member(0, 4, moved=1),

@@ -10,13 +10,13 @@ from search_support import run
 from support import random_problem
 
 from windray import ContestProblem
-from windray.devices.cpu import Cpu
-from windray.problem import as_layout
-from windray.search.anneal import Annealer
-from windray.search.splice import best_cuts, splice
-from windray.search.starts import on_the_windiest, start
+from windray.core.arrays import as_layout
+from windray.core.settings import ALGORITHMS
+from windray.devices.cpu.device import Cpu
+from windray.search.grid.anneal import Annealer
+from windray.search.grid.splice import best_cuts, splice
+from windray.search.grid.starts import on_the_windiest, start
 from windray.search.task import Budget
-from windray.settings import ALGORITHMS
 
 TINY = [
     random_problem(1, width=7, height=4, spacing=2.3, most=4),
@@ -89,9 +89,9 @@ def test_annealing_cools_to_nothing(settings, monkeypatch):
     farm, heats = Cpu().farm(random_problem(0).grid(), np.random.default_rng(0)), []
     anneal = farm.anneal
 
-    def watched(strip, steps, proposals, bath, price):
-        heats.append(bath.temperature / farm.grid.unit)
-        return anneal(strip, steps, proposals, bath, price)
+    def watched(strip, steps, proposals, conditions, price):
+        heats.append(conditions.temperature / farm.grid.unit)
+        return anneal(strip, steps, proposals, conditions, price)
 
     monkeypatch.setattr(farm, "anneal", watched)
     Annealer(farm, settings.algorithm.anneal).cool(
@@ -120,7 +120,7 @@ def test_a_shift_moves_every_row_where_single_moves_are_stuck(settings):
 @pytest.mark.parametrize(
     "shape", [{"height": 1}, {"width": 1}, {"width": 1, "height": 1}, {"speeds": (0, 1)}], ids=str
 )
-def test_shifts_lose_nothing_even_where_they_empty_the_site(settings, shape):
+def test_shifts_lose_nothing_even_where_they_empty_the_grid(settings, shape):
     problem, settings.algorithm.shifts.share = random_problem(0, **shape), 1
     first = run(problem, settings, "greedy", 0)
     shifted = run(problem, settings, "anneal", 1, (first,), seconds=0.002)

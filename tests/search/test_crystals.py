@@ -9,7 +9,7 @@ from search_support import run
 from support import random_problem
 
 from windray import ContestProblem
-from windray.search.crystals import Crystals
+from windray.search.grid.crystals import Crystals
 
 
 @given(st.integers(1, 90), st.integers(1, 60), st.floats(0, 25), st.integers(0, 9))
@@ -24,7 +24,7 @@ def test_a_crystal_is_on_the_grid_and_properly_spaced(default_settings, width, h
     assert drawn is not None or len(guide) < 7 or gap > 12
 
 
-def test_a_crystal_keeps_to_the_part_of_the_site_that_its_guide_uses(settings):
+def test_a_crystal_keeps_to_the_part_of_the_grid_that_its_guide_uses(settings):
     wind = np.zeros((60, 200))
     wind[:, 120:] = 11
     problem = ContestProblem(wind, 5, 1000)

@@ -9,8 +9,8 @@ import pytest
 from search_support import run
 from support import random_problem
 
-from windray.devices.cuda.gpu import Gpu
-from windray.search import anneal, beam
+from windray.devices.cuda.device import Gpu
+from windray.search.grid import anneal, beam
 from windray.search.task import Budget, Task
 
 PROBLEM = random_problem(0, width=40, height=24, most=20)

@@ -1,1 +1,1 @@
-"""The `windray` command. The only importer of Hydra."""
+"""The `windray` command, with one file for each of its commands. The only importer of Hydra."""

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from windray import __version__
+from windray.core.version import __version__
 
 _SETTINGS_HELP = """\
 settings, as key=value (--show-config lists all):

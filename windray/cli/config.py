@@ -5,7 +5,7 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from hydra import compose, initialize_config_module
 from hydra.core.config_store import ConfigStore
@@ -15,8 +15,9 @@ from hydra.errors import HydraException, MissingConfigException, OverrideParseEx
 from omegaconf import DictConfig, OmegaConf
 from yaml import YAMLError
 
-from windray.errors import InputError
-from windray.settings import Settings, to_settings
+from windray.core.errors import InputError
+from windray.core.settings import Settings, to_settings
+from windray.runs.job import JobConfig
 
 # Free text, which Hydra's grammar would refuse, split or interpolate.
 _TEXT_SETTING = re.compile(
@@ -24,11 +25,6 @@ _TEXT_SETTING = re.compile(
     re.DOTALL,
 )
 _MOST_JOBS = 10_000
-
-
-class Variant(NamedTuple):
-    settings: Settings
-    varied: dict[str, str]
 
 
 class Composer:
@@ -52,7 +48,7 @@ class Composer:
             setattr(getattr(settings, section) if section else settings, name, match[2])
         return settings
 
-    def sweep(self, overrides: Sequence[str]) -> list[Variant]:
+    def sweep(self, overrides: Sequence[str]) -> list[JobConfig]:
         """Every combination of the swept values: the command line's, then the experiment's."""
         choices = dict(map(_choices, overrides))
         firsts = [f"{key}={values[0]}" for key, values in choices.items()]
@@ -66,7 +62,7 @@ class Composer:
         for combination in combinations:
             chosen = dict(zip(choices, combination, strict=True))
             settings = self.settings([f"{key}={value}" for key, value in chosen.items()])
-            variants.append(Variant(settings, {key: chosen[key] for key in swept}))
+            variants.append(JobConfig(settings, {key: chosen[key] for key in swept}))
         return variants
 
     def _compose(self, overrides: Sequence[str]) -> DictConfig:

@@ -1,29 +1,34 @@
 """`windray doctor`: what this machine offers, whether it computes rightly, and how fast."""
 
 import time
+from argparse import Namespace
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from windray import __version__, hardware
-from windray.contest.generator import generate
-from windray.contest.model import ContestProblem
+from windray.cli.config import Composer
+from windray.core import hardware
+from windray.core.errors import brief
+from windray.core.grid import Grid
+from windray.core.settings import Settings
+from windray.core.version import __version__
 from windray.devices import selfcheck
-from windray.devices.cpu import Cpu, simd_level
-from windray.devices.cuda.gpu import Gpu
+from windray.devices.cpu.device import Cpu
+from windray.devices.cpu.modules import simd_level
+from windray.devices.cuda.device import Gpu
 from windray.devices.cuda.runtime import NoGpuError, count_gpus
 from windray.devices.device import Device
-from windray.errors import brief
-from windray.problem import Grid
-from windray.search.anneal import Annealer
+from windray.problems.contest.generator import generate
+from windray.problems.contest.model import ContestProblem
+from windray.search.grid.anneal import Annealer
 from windray.search.task import Budget
-from windray.settings import Settings
 
 _TIMING_SECONDS = 1.0
 
 
-def doctor(settings: Settings) -> int:
+def run(arguments: Namespace) -> int:
     """Fails if a device that is there does not work. Having no GPU is no failure."""
+    settings = Composer().settings(arguments.settings)
     machine, grid = hardware.describe(), generate("standard", count=1)[0].grid()
     print(f"windray {__version__}, Python {machine['python']}, {machine['system']}")
     print(f"CPU: {machine['cpu']}, {machine['usable_cores']} usable cores, SIMD {simd_level()}")
@@ -43,7 +48,7 @@ def doctor(settings: Settings) -> int:
         print(
             f"GPU {ordinal}: {gpu.runtime.name}, {gpu.runtime.multiprocessors} multiprocessors, "
             f"{gpu.runtime.free_bytes / 2**30:.1f} GiB free, "
-            f"{gpu.threads} searches of {gpu.allowance.teams} warps"
+            f"{gpu.threads} searches of {gpu.quota.teams} warps"
         )
         healthy &= _examine(gpu, grid, settings)
     return 0 if healthy else 1
@@ -51,7 +56,7 @@ def doctor(settings: Settings) -> int:
 
 def _examine(device: Device, grid: Grid, settings: Settings) -> bool:
     try:
-        selfcheck.check(device, ContestProblem.specimen())
+        selfcheck.check(device, ContestProblem.self_check_space())
         rate = _moves_per_second(device, grid, settings)
     except Exception as error:  # whatever a driver raises is the finding
         print(f"  self-check FAILED ({brief(error)})")

@@ -1,16 +1,16 @@
-"""`windray export`."""
+"""`windray export`: writes a formal contest submission."""
 
-from pathlib import Path
+from argparse import Namespace
 
-from windray.cli.folder import claim
-from windray.contest.export import submission
-from windray.settings import Settings
-from windray.text import write_atomically
+from windray.cli.config import Composer
+from windray.formats.text import write_atomically
+from windray.problems.contest.export import submission
+from windray.runs.folder import claim
 
 
-def export(team: str, out: Path, settings: Settings) -> int:
-    files = submission(team, settings)
-    with claim(out) as folder:
+def run(arguments: Namespace) -> int:
+    files = submission(arguments.team, Composer(arguments.config_dir).settings(arguments.settings))
+    with claim(arguments.out) as folder:
         for name, text in files.items():
             write_atomically(folder / name, text)
             if name.endswith(".sh"):

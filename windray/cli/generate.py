@@ -1,20 +1,21 @@
-"""`windray generate`."""
+"""`windray generate`: writes a contest file."""
 
 import io
 import sys
-from pathlib import Path
+from argparse import Namespace
 
-from windray.contest import generator
-from windray.contest.problem_file import write_problems
-from windray.errors import InputError
-from windray.text import write_atomically
+from windray.core.errors import InputError
+from windray.formats.text import write_atomically
+from windray.problems.contest import generator
+from windray.problems.contest.problem_file import write_problems
 
 
-def generate(tier: str, seed: int, count: int, out: Path | None) -> int:
+def run(arguments: Namespace) -> int:
+    count, out = arguments.count, arguments.out
     if not 1 <= count <= 1000:
         raise InputError(f"--count is {count}, but must be from 1 to 1000")
     text = io.StringIO()
-    write_problems(generator.generate(tier, seed, count), text)
+    write_problems(generator.generate(arguments.tier, arguments.seed, count), text)
     if out is None:
         sys.stdout.write(text.getvalue())
     else:

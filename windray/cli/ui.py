@@ -9,27 +9,28 @@ import subprocess
 import sys
 import tempfile
 import time
+from argparse import Namespace
 from pathlib import Path
 from urllib.parse import urlencode
 
-from windray.cli.terminal import say
-from windray.errors import InputError
-from windray.offline import last_line, start_module
-from windray.portfolio.cluster import kill_session
-from windray.settings import TrackingSettings
-from windray.tracking.location import DEFAULT_DATABASE, chosen_uri, sqlite_uri
+from windray.cli.config import Composer
+from windray.core.errors import InputError
+from windray.core.processes import kill_session, last_line, start_module
+from windray.runs.terminal import say
+from windray.runs.tracking.location import DEFAULT_DATABASE, chosen_uri, sqlite_uri
 
 _HOST = "127.0.0.1"
 _USUAL_PORT = 5000
 
 
-def serve(settings: TrackingSettings, port: int | None) -> int:
+def run(arguments: Namespace) -> int:
+    settings = Composer().settings(arguments.settings).tracking
     uri = chosen_uri(settings)
     if uri.startswith(("http:", "https:")):
         raise InputError("the tracking URI names a server, which has the UI itself")
     if not uri and not DEFAULT_DATABASE.exists():
         raise InputError(f"{DEFAULT_DATABASE}: there is no store; run this where you ran `solve`")
-    port = _free_port(port)
+    port = _free_port(arguments.port)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with tempfile.TemporaryDirectory(prefix="windray-ui-") as folder:
         server = start_module(

@@ -1,1 +1,1 @@
-"""Runs the kernels: on a `Farm`, which is a layout on a grid, or on a plane's `Field`."""
+"""Runs the kernels on a CPU or a GPU: as a `Farm` on a grid, or as `PlaneKernels`."""

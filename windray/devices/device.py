@@ -4,10 +4,10 @@ from typing import Protocol
 
 import numpy as np
 
+from windray.core.grid import Grid
+from windray.core.plane import Plane
 from windray.devices.farm import Farm
-from windray.devices.field import Field
-from windray.plane import Plane
-from windray.problem import Grid
+from windray.devices.plane import PlaneKernels
 
 
 class Device(Protocol):
@@ -18,5 +18,5 @@ class Device(Protocol):
     def farm(self, grid: Grid, rng: np.random.Generator) -> Farm:
         """An empty farm, for the calling thread."""
 
-    def field(self, plane: Plane, rng: np.random.Generator) -> Field:
+    def plane_kernels(self, plane: Plane, rng: np.random.Generator) -> PlaneKernels:
         """The plane's kernels, for the calling thread."""

@@ -7,10 +7,11 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from windray.problem import Grid, Layout, as_layout
-from windray.settings import TabuSettings
+from windray.core.arrays import Layout, as_layout
+from windray.core.grid import Grid
+from windray.core.settings import TabuSettings
 
-# As in kernels/site.hpp and kernels/farm.hpp.
+# As in kernels/team/team.hpp and kernels/grid/farm.hpp.
 PADDING = 32
 FAR_AWAY = 2.0**22
 
@@ -29,7 +30,7 @@ class Rows(NamedTuple):
         return layout[(layout[:, 1] >= self.begin) & (layout[:, 1] < self.end)]
 
 
-class Bath(NamedTuple):
+class AnnealSlice(NamedTuple):
     """The conditions of one slice of annealing, in the order of AnnealSettings in anneal.hpp."""
 
     exact: bool
@@ -39,7 +40,7 @@ class Bath(NamedTuple):
     slack: float
 
 
-class Sweep(NamedTuple):
+class BeamPass(NamedTuple):
     """The choices for one beam search; see BeamSettings in beam.hpp."""
 
     width: int
@@ -94,7 +95,12 @@ class Farm(ABC):
 
     @abstractmethod
     def anneal(
-        self, strip: Rows, steps: int, proposals: NDArray[np.int32], bath: Bath, price: float
+        self,
+        strip: Rows,
+        steps: int,
+        proposals: NDArray[np.int32],
+        conditions: AnnealSlice,
+        price: float,
     ) -> tuple[float, int]:
         """Returns the new price of a turbine, and the number of moves scored."""
 
@@ -107,7 +113,7 @@ class Farm(ABC):
         """Clears the strip and refills it greedily."""
 
     @abstractmethod
-    def beam(self, strip: Rows, sweep: Sweep) -> None:
+    def beam(self, strip: Rows, sweep: BeamPass) -> None:
         """Clears the strip and refills it by beam search."""
 
     def _seed(self) -> int:
@@ -115,7 +121,7 @@ class Farm(ABC):
 
 
 def array_sizes(height: int, capacity: int) -> tuple[int, int]:
-    """The integers and floats of a site, as the constructor in farm.hpp divides them."""
+    """The integers and floats of a farm, as the constructor in farm.hpp divides them."""
     slots = capacity + PADDING
     return 1 + height + 1 + 2 * (slots + PADDING), 5 * slots
 

@@ -5,13 +5,15 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windray.devices.cpu import Cpu
+from windray.core.arrays import Layout
+from windray.core.grid import Grid
+from windray.core.plane import Plane
+from windray.core.problem import SearchSpace
+from windray.core.settings import TabuSettings
+from windray.devices.cpu.device import Cpu
 from windray.devices.device import Device
-from windray.devices.farm import Bath, Rows, Sweep
-from windray.devices.field import VACANT, Effort
-from windray.plane import Plane
-from windray.problem import Arena, Grid, Layout
-from windray.settings import TabuSettings
+from windray.devices.farm import AnnealSlice, BeamPass, Rows
+from windray.devices.plane import VACANT, BatchSettings
 
 _TOLERANCE = 1e-3  # of a lone turbine's power
 _PROPOSALS = np.array([[1, 1, 4, 2, 16], [0, 1, 8, 3, 16]], np.int32)
@@ -22,41 +24,41 @@ class SelfCheckError(Exception):
     """A device computes wrongly."""
 
 
-def check(device: Device, specimen: Arena) -> None:
-    """Raises `SelfCheckError` at the first difference. The specimen should be small."""
-    if isinstance(specimen, Grid):
-        _check_choices(device, specimen)
-        _check_searches(device, specimen)
+def check(device: Device, space: SearchSpace) -> None:
+    """Raises `SelfCheckError` at the first difference. The problem should be small."""
+    if isinstance(space, Grid):
+        _check_choices(device, space)
+        _check_searches(device, space)
     else:
-        _check_plane(device, specimen)
+        _check_plane(device, space)
 
 
 def _check_plane(device: Device, plane: Plane) -> None:
-    field, cpu = (each.field(plane, np.random.default_rng(0)) for each in (device, Cpu()))
+    kernels, cpu = (each.plane_kernels(plane, np.random.default_rng(0)) for each in (device, Cpu()))
     pitch = plane.pitch(plane.count)
-    effort = Effort(plane.count, 1, 3, 0, 0.0, pitch / 10, pitch, pitch, 0.3)
+    batch_settings = BatchSettings(plane.count, 1, 3, 0, 0.0, pitch / 10, pitch, pitch, 0.3)
 
     def compare(name: str, ours: ArrayLike, theirs: ArrayLike) -> None:
         if not np.allclose(ours, theirs, rtol=0, atol=_TOLERANCE):
             raise SelfCheckError(f"after {name} the results differ from the CPU's")
 
-    built = field.mend(np.full((2, plane.count, 2), VACANT, np.float32), effort)
-    compare("greedy", built.values, cpu.rate(built.layouts).values)
-    moved = field.anneal(built.layouts, effort)
-    compare("annealing", moved.values, cpu.rate(moved.layouts).values)
+    built = kernels.repair(np.full((2, plane.count, 2), VACANT, np.float32), batch_settings)
+    compare("greedy", built.values, cpu.evaluate(built.layouts).values)
+    moved = kernels.anneal(built.layouts, batch_settings)
+    compare("annealing", moved.values, cpu.evaluate(moved.layouts).values)
     if not (len(moved.whole().values) == 2 and (moved.values > built.values - _TOLERANCE).all()):
         raise SelfCheckError("annealing lost yield or turbines")
-    compare("confining", cpu.mend(moved.layouts, effort).layouts, moved.layouts)
+    compare("confining", cpu.repair(moved.layouts, batch_settings).layouts, moved.layouts)
     layouts = moved.layouts.copy()
     layouts[:, 0] = VACANT
-    values, places = field.scout(layouts, effort)
+    values, places = kernels.propose(layouts, batch_settings)
     layouts[:, 0] = places[[0, 1], values.argmax(axis=1)]
     compare(
-        "scouting",
+        "proposing",
         values.max(axis=1) - values.max(),
-        (rated := cpu.rate(layouts)).values - rated.top,
+        (population := cpu.evaluate(layouts)).values - population.top,
     )
-    relaxed = field.relax(layouts / np.float32(2), 3)
+    relaxed = kernels.relax(layouts / np.float32(2), 3)
     compare("relaxing", relaxed.values, cpu.relax(relaxed.layouts, 0).values)
 
 
@@ -77,12 +79,12 @@ def _check_searches(device: Device, grid: Grid) -> None:
     farm, cpu = (each.farm(grid, np.random.default_rng(0)) for each in (device, Cpu()))
     list(cpu.greedy(cpu.rows, 2))
     other, strip = cpu.layout(), Rows(0, min(3, grid.height))
-    bath = Bath(False, grid.unit / 20, reluctance=2, price_rate=0.1, slack=0.5)
+    conditions = AnnealSlice(False, grid.unit / 20, reluctance=2, price_rate=0.1, slack=0.5)
     steps: dict[str, Callable[[], object]] = {
         "greedy": lambda: list(farm.greedy(farm.rows, 1)),
-        "annealing": lambda: farm.anneal(farm.rows, 20, _PROPOSALS, bath, 0.0),
+        "annealing": lambda: farm.anneal(farm.rows, 20, _PROPOSALS, conditions, 0.0),
         "tabu": lambda: farm.tabu(strip, 2, _WALK),
-        "beam": lambda: farm.beam(strip, Sweep(8, 4, 0.0, 0.0)),
+        "beam": lambda: farm.beam(strip, BeamPass(8, 4, 0.0, 0.0)),
         "refilling": lambda: farm.refill(strip, 2),
         "splicing": lambda: farm.morph(Rows(0, grid.height // 2), other),
         "pruning": lambda: farm.prune(grid.max_count // 2),

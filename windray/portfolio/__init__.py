@@ -1,1 +1,1 @@
-"""Runs the algorithms side by side. Ray is imported only in `host` and the processes under it."""
+"""Shares time and layouts among the algorithms: coordinator, scheduler, pool and workers."""

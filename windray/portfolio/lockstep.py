@@ -8,8 +8,8 @@ import heapq
 from collections.abc import Generator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 
-from windray.portfolio.coordinator import Coordinator, Seat
-from windray.portfolio.events import Event
+from windray.core.events import Event
+from windray.portfolio.coordinator import Coordinator, WorkerThread
 from windray.portfolio.worker import Worker
 from windray.search.task import Outcome
 
@@ -32,21 +32,21 @@ def run_in_lockstep(
     coordinator: Coordinator, clock: SimulatedClock, worker: Worker
 ) -> Generator[list[Event], None, None]:
     """Yields events, or none every moment while it waits. Closing it stops the worker."""
-    due: list[tuple[float, Seat, Future[Outcome]]] = []
+    due: list[tuple[float, WorkerThread, Future[Outcome]]] = []
 
-    def assign(seat: Seat) -> None:
-        if task := coordinator.next_task(seat):
-            heapq.heappush(due, (clock.now + task.seconds, seat, pool.submit(worker.run, task)))
+    def assign(thread: WorkerThread) -> None:
+        if task := coordinator.next_task(thread):
+            heapq.heappush(due, (clock.now + task.seconds, thread, pool.submit(worker.run, task)))
 
-    with ThreadPoolExecutor(len(worker.seats)) as pool:
+    with ThreadPoolExecutor(len(worker.threads)) as pool:
         try:
-            for seat in worker.seats:
-                assign(seat)
+            for thread in worker.threads:
+                assign(thread)
             while due:
-                clock.now, seat, future = heapq.heappop(due)
+                clock.now, thread, future = heapq.heappop(due)
                 while wait([future], _POLL_SECONDS).not_done:
                     yield []
-                yield coordinator.submit(seat, future.result())
-                assign(seat)
+                yield coordinator.submit(thread, future.result())
+                assign(thread)
         finally:
             worker.stop()

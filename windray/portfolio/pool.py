@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windray.problem import Layout, as_layout
+from windray.core.arrays import Layout, as_layout
 
 _ROUNDING = 1e-12  # relative; totals this close are equal
 _SAME_PLACE = 0.3  # of the distance between neighbours, where positions are free
@@ -13,14 +13,14 @@ _FAR = 2**29
 
 
 @dataclass(eq=False)
-class Member:
+class Elite:
     layout: Layout
     power: float
     worker: str
     price: float = 0.0
     spliced: bool = False  # has been offered to the best layout as a donor
 
-    def beats(self, other: "Member") -> bool:
+    def beats(self, other: "Elite") -> bool:
         """More power, or as much from fewer turbines: the contest's own order."""
         margin = _ROUNDING * abs(other.power)
         if len(self.layout) < len(other.layout):
@@ -43,15 +43,15 @@ def distance(a: Layout, b: Layout) -> float:
     return 1 - int(shared) / max(len(a), len(b))
 
 
-class Pool:
+class ElitePool:
     """Members are ordered best first, and no two are closer than `min_distance`."""
 
     def __init__(self, size: int, min_distance: float) -> None:
         self.size = size
-        self.members: list[Member] = []
+        self.members: list[Elite] = []
         self._min_distance = min_distance
 
-    def offer(self, new: Member) -> bool:
+    def offer(self, new: Elite) -> bool:
         """Keeps the layout if it beats its near twins. Returns whether it is the new best."""
         if len(self.members) >= self.size and not new.beats(self.members[-1]):
             return False
@@ -63,7 +63,7 @@ class Pool:
         self.members = [m for m in self.members if m not in twins][: self.size]
         return place == 0
 
-    def take_donors(self, most: int) -> list[Member]:
+    def take_donors(self, most: int) -> list[Elite]:
         """Runners-up that have not yet been spliced into the best layout."""
         donors = [member for member in self.members[1:] if not member.spliced][:most]
         for donor in donors:

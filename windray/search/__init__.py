@@ -1,1 +1,1 @@
-"""The algorithms' policies. Each drives a farm's kernels in slices of a few milliseconds."""
+"""Each algorithm's policy. It drives a device's kernels in slices of a few milliseconds."""

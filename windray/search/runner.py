@@ -5,14 +5,16 @@ import time
 
 import numpy as np
 
+from windray.core.arrays import as_layout
+from windray.core.grid import Grid
+from windray.core.problem import SearchSpace
+from windray.core.settings import AlgorithmSettings, PlaneSettings
 from windray.devices.device import Device
 from windray.devices.farm import Farm
-from windray.devices.field import Field
-from windray.problem import Arena, Grid, as_layout
-from windray.search import anneal, beam, greedy, tabu
-from windray.search.plane import in_wind, packing
-from windray.search.task import MOVES_PER_SECOND, Budget, Outcome, Task
-from windray.settings import AlgorithmSettings, PlaneSettings
+from windray.devices.plane import PlaneKernels
+from windray.search.grid import anneal, beam, greedy, tabu
+from windray.search.plane import energy, packing
+from windray.search.task import MOVES_PER_SECOND, Budget, Outcome, StoppedWhileHotError, Task
 
 # Each changes the farm, and returns the price of a turbine.
 _SEARCHES = {
@@ -26,7 +28,7 @@ _SEARCHES = {
 def run_task(
     task: Task,
     device: Device,
-    arena: Arena,
+    space: SearchSpace,
     settings: AlgorithmSettings,
     stop: threading.Event | None = None,
 ) -> Outcome:
@@ -35,14 +37,14 @@ def run_task(
     Only a first answer on a plane can fall short, by lacking turbines for which it found no room.
     """
     rng, stop = np.random.default_rng(task.seed), stop or threading.Event()
-    if isinstance(arena, Grid):
-        farm = device.farm(arena, rng)
+    if isinstance(space, Grid):
+        farm = device.farm(space, rng)
         return _on_grid(farm, task, _budget(task, farm, stop), settings)
-    field = device.field(arena, rng)
-    return _on_plane(field, task, _budget(task, field, stop), settings.plane)
+    kernels = device.plane_kernels(space, rng)
+    return _on_plane(kernels, task, _budget(task, kernels, stop), settings.plane)
 
 
-def _budget(task: Task, meter: Farm | Field, stop: threading.Event) -> Budget:
+def _budget(task: Task, meter: Farm | PlaneKernels, stop: threading.Event) -> Budget:
     now = (lambda: meter.work / MOVES_PER_SECOND) if task.metered else time.monotonic
     return Budget(task.seconds, stop, now)
 
@@ -51,24 +53,27 @@ def _on_grid(farm: Farm, task: Task, budget: Budget, settings: AlgorithmSettings
     if task.starts:
         farm.load(task.starts[0])
     start_power = farm.power()
-    price = _SEARCHES[task.algorithm](farm, task, budget, settings)
-    if budget.stop.is_set() and task.runs_hot():
+    try:
+        price = _SEARCHES[task.algorithm](farm, task, budget, settings)
+    except StoppedWhileHotError:
         # Tidying and rescoring it would only delay the exit.
-        return Outcome(task.starts[0] if task.starts else as_layout(), price, start_power)
+        return Outcome(task.starts[0] if task.starts else as_layout(), task.price, start_power)
     farm.prune(farm.grid.max_count)
     return Outcome(farm.layout(), price, start_power)
 
 
-def _on_plane(field: Field, task: Task, budget: Budget, settings: PlaneSettings) -> Outcome:
-    plane = field.plane
+def _on_plane(
+    kernels: PlaneKernels, task: Task, budget: Budget, settings: PlaneSettings
+) -> Outcome:
+    plane = kernels.plane
     known = (
         task.starts[0] if task.starts else plane.start if task.fallback is None else task.fallback
     )
     local = plane.to_local(known)
     if plane.is_packing and known is plane.start and len(known) == plane.count:
         return Outcome(known, 0.0, 0.0)
-    search = packing.search if plane.is_packing else in_wind.search
-    if (found := search(field, task, local, budget, settings)) is None:
+    search = packing.search if plane.is_packing else energy.search
+    if (found := search(kernels, task, local, budget, settings)) is None:
         return Outcome(known, 0.0, 0.0)
     layout = plane.to_world(found)
     # A turbine that has not moved may stand on a limit, which rounding would take it across.

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from windray.problem import Layout
+from windray.core.arrays import Layout
 
 # What a second is worth when a budget is paid in work: roughly the pace of one core.
 MOVES_PER_SECOND = 25e6
@@ -20,16 +20,12 @@ class Task:
     seed: tuple[int, ...]
     # None: build a layout from nothing. One: improve it. Several: splice the rest into the first.
     starts: tuple[Layout, ...] = ()
-    # Anneal the whole site, or a beam of crystals, from this temperature. None: refine strips.
+    # Anneal the whole grid, or a beam of crystals, from this temperature. None: refine strips.
     heat: float | None = None
     number: int = 0  # among the anneals of its round
     price: float = 0.0  # of a turbine, as last found for this problem
     fallback: Layout | None = None  # with no start: the best so far, in case none can be built
     metered: bool = False  # the seconds are paid in moves scored, not in time
-
-    def runs_hot(self) -> bool:
-        """Whether the layout is far from a local optimum until the task ends."""
-        return self.algorithm == "anneal" or self.heat is not None
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +33,10 @@ class Outcome:
     layout: Layout
     price: float
     start_power: float  # of the first start, as the worker's own farm measured it; 0 on a plane
+
+
+class StoppedWhileHotError(Exception):
+    """The run was stopped during an anneal, whose layout is then far from a local optimum."""
 
 
 class Budget:

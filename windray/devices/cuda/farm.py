@@ -7,22 +7,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from windray.devices.cuda.fan import Allowance, Strips, repeat
+from windray.core.arrays import Layout, as_layout
+from windray.core.grid import Grid
+from windray.core.settings import GpuSettings, TabuSettings
+from windray.devices.cuda.decomposition import Strips, repeat
 from windray.devices.cuda.runtime import DeviceArray, Runtime
-from windray.devices.cuda.signatures import ANNEAL_STATE
 from windray.devices.farm import (
     PADDING,
-    Bath,
+    AnnealSlice,
+    BeamPass,
     Farm,
     Rows,
-    Sweep,
     array_sizes,
     beam_rows,
     occupied_cells,
     whole_packs,
 )
-from windray.problem import Grid, Layout, as_layout
-from windray.settings import GpuSettings, TabuSettings
+from windray.devices.quota import Quota
+from windray.devices.structs import ANNEAL_STATE
 
 _ANY_GAIN = -1e30
 _MAPS_PER_SLICE = 8
@@ -38,15 +40,15 @@ class CudaFarm(Farm):
         rng: np.random.Generator,
         runtime: Runtime,
         wind: DeviceArray,
-        allowance: Allowance,
+        quota: Quota,
         settings: GpuSettings,
     ) -> None:
         super().__init__(grid, rng)
-        self._runtime, self._allowance, self._settings = runtime, allowance, settings
-        self._wind = wind  # kept alive, since the site holds only its address
+        self._runtime, self._quota, self._settings = runtime, quota, settings
+        self._wind = wind  # kept alive, since the struct holds only its address
         ints, floats = array_sizes(grid.height, self.capacity)
         self._ints, self._floats = runtime.empty(ints, np.int32), runtime.empty(floats, np.float32)
-        self._site = (
+        self._memory = (
             (
                 runtime.address(wind),
                 grid.width,
@@ -99,7 +101,7 @@ class CudaFarm(Farm):
 
     def greedy(self, strip: Rows, stride: int) -> Iterator[None]:
         list_size = self.capacity + 2 * PADDING
-        teams = min(strip.height, self._allowance.teams_of(2 * list_size * _BYTES))
+        teams = min(strip.height, self._quota.teams_of(2 * list_size * _BYTES))
         lists = self._array("ints", 2 * list_size * teams, np.int32)
         gains = self._array("row gains", strip.height + PADDING, np.float32)
         best = {
@@ -127,11 +129,16 @@ class CudaFarm(Farm):
             yield
 
     def anneal(
-        self, strip: Rows, steps: int, proposals: NDArray[np.int32], bath: Bath, price: float
+        self,
+        strip: Rows,
+        steps: int,
+        proposals: NDArray[np.int32],
+        conditions: AnnealSlice,
+        price: float,
     ) -> tuple[float, int]:
         """Each team makes `steps` steps. While it is hot, strips lie closer than wakes reach."""
         height, gap = self._settings.strip_rows, max(self._settings.gap_rows, self.grid.clearance)
-        if bath.exact:
+        if conditions.exact:
             height = gap = max(2 * self.grid.halo, height)
         if strip.height > height + gap:
             begin = strip.begin + int(self.rng.integers(1 - height, strip.height))
@@ -140,13 +147,13 @@ class CudaFarm(Farm):
             strips = self._repeat(strip, gap, strip)
         table, widening = self._widened(proposals)
         # More candidates make "no turbine" rarer by as much.
-        bath = bath._replace(reluctance=bath.reluctance + math.log(widening))
-        states = self._array("states", 2 * self._allowance.teams, np.int32)
-        teams = self._fan_out(
+        conditions = conditions._replace(reluctance=conditions.reluctance + math.log(widening))
+        states = self._array("states", 2 * self._quota.teams, np.int32)
+        teams = self._search_strips(
             "anneal_strips",
             strips,
             _ANY_GAIN,
-            settings=(strip, steps, *bath),
+            settings=(strip, steps, *conditions),
             proposals=table,
             kinds=len(proposals),
             price=price,
@@ -165,23 +172,25 @@ class CudaFarm(Farm):
             settings.half_rows,
             whole_packs(settings.candidates),
         )
-        self._fan_out(
+        self._search_strips(
             "tabu_strips", self._apart(strip), 0.0, 4 * settings.iterations, settings=walk
         )
         self._runtime.wait()
 
     def refill(self, strip: Rows, first_stride: int) -> None:
-        hopes = strip.height + PADDING
-        self._fan_out("refill_strips", self._apart(strip), 0.0, 0, hopes, first_stride=first_stride)
+        stale_gains = strip.height + PADDING
+        self._search_strips(
+            "refill_strips", self._apart(strip), 0.0, 0, stale_gains, first_stride=first_stride
+        )
         self._runtime.wait()
 
-    def beam(self, strip: Rows, sweep: Sweep) -> None:
+    def beam(self, strip: Rows, sweep: BeamPass) -> None:
         strips, most = self._apart(strip), self.grid.room(strip.height)
-        rows = beam_rows(self._patch_capacity(strips), most)
-        affordable = self._allowance.bytes // (2 * strips.number * rows * _BYTES)
+        rows = beam_rows(self._subdomain_capacity(strips), most)
+        affordable = self._quota.bytes // (2 * strips.number * rows * _BYTES)
         width = whole_packs(max(1, min(sweep.width * self._settings.beam_widening, affordable)))
         beam = (strip, width, most, sweep.stride, sweep.price, sweep.toll)
-        self._fan_out("beam_strips", strips, 0.0, 0, rows * width, settings=beam)
+        self._search_strips("beam_strips", strips, 0.0, 0, rows * width, settings=beam)
         self._runtime.wait()
 
     def _apart(self, strip: Rows) -> Strips:
@@ -189,12 +198,12 @@ class CudaFarm(Farm):
         return self._repeat(strip, 2 * self.grid.halo, self.rows)
 
     def _repeat(self, strip: Rows, gap: int, bounds: Rows) -> Strips:
-        return repeat(strip, gap, bounds, self._allowance.teams)
+        return repeat(strip, gap, bounds, self._quota.teams)
 
-    def _patch_capacity(self, strips: Strips) -> int:
+    def _subdomain_capacity(self, strips: Strips) -> int:
         return self.grid.room(strips.height + 2 * self.grid.halo)
 
-    def _fan_out(
+    def _search_strips(
         self,
         kernel: str,
         strips: Strips,
@@ -205,29 +214,31 @@ class CudaFarm(Farm):
         **arguments: Any,
     ) -> int:
         """Searches the strips with as many replicas as fit, and returns the number of teams."""
-        capacity = self._patch_capacity(strips)
-        site_ints, site_floats = array_sizes(strips.height + 2 * self.grid.halo, capacity)
-        ints, floats = site_ints + extra_ints, site_floats + extra_floats
-        replicas = max(1, self._allowance.teams_of((ints + floats) * _BYTES) // strips.number)
+        capacity = self._subdomain_capacity(strips)
+        farm_ints, farm_floats = array_sizes(strips.height + 2 * self.grid.halo, capacity)
+        ints, floats = farm_ints + extra_ints, farm_floats + extra_floats
+        replicas = max(1, self._quota.teams_of((ints + floats) * _BYTES) // strips.number)
         teams = strips.number * replicas
         address = self._runtime.address
-        fan = (
+        decomposition = (
             *strips,
             replicas,
             self.rng.integers(strips.number),
             capacity,
             ints,
             floats,
-            site_ints,
-            site_floats,
+            farm_ints,
+            farm_floats,
             address(self._array("ints", teams * ints, np.int32)),
             address(self._array("floats", teams * floats, np.float32)),
             address(self._array("team gains", teams + PADDING, np.float32)),
             self._seed(),
         )
-        self._launch(kernel, teams, fan=fan, **arguments)
+        self._launch(kernel, teams, decomposition=decomposition, **arguments)
         cells = self._array("cells", 2 * self.grid.max_count, np.int32)
-        self._launch("gather_strips", 1, fan=fan, least_gain=least_gain, cells=cells)
+        self._launch(
+            "gather_strips", 1, decomposition=decomposition, least_gain=least_gain, cells=cells
+        )
         self._measure()
         return teams
 
@@ -241,7 +252,7 @@ class CudaFarm(Farm):
         return self._proposals[key]
 
     def _measure(self) -> None:
-        teams = min(self._allowance.teams, self.grid.max_count)
+        teams = min(self._quota.teams, self.grid.max_count)
         self._launch("measure_loads", teams, teams=teams)
 
     def _array(self, purpose: str, size: int, dtype: type[np.generic]) -> DeviceArray:
@@ -251,4 +262,4 @@ class CudaFarm(Farm):
         return self._scratch[purpose][:size]
 
     def _launch(self, kernel: str, width: int, /, **arguments: Any) -> None:
-        self._runtime.launch(self.grid.model, kernel, width, self._site, **arguments)
+        self._runtime.launch(self.grid.model, kernel, width, self._memory, **arguments)

@@ -11,17 +11,17 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from windray.core.errors import brief
+from windray.core.plane import MODELS as PLANE_MODELS
 from windray.devices.cuda.signatures import (
     KERNELS,
     PLANE_KERNELS,
-    SITE,
     TEAM_WIDTH,
     TEAMS_PER_BLOCK,
     Pointer,
 )
-from windray.errors import brief
+from windray.devices.structs import FARM_MEMORY
 from windray.kernels import as_one_source
-from windray.plane import MODELS as PLANE_MODELS
 
 DeviceArray: TypeAlias = Any  # cupy.ndarray
 
@@ -60,7 +60,7 @@ def program(model: str) -> tuple[str, tuple[str, ...]]:
     """The source and options from which NVRTC builds a model's kernels."""
     # Two units in the last place are close enough, and the exact forms are slow subroutines.
     rounding = ("--prec-div=false", "--prec-sqrt=false")
-    source = as_one_source("cuda/plane.cu" if model in PLANE_MODELS else "cuda/entry.cu")
+    source = as_one_source("plane/entry.cu" if model in PLANE_MODELS else "grid/entry.cu")
     return source, ("--std=c++17", f"-DWINDRAY_MODEL={model}", *rounding)
 
 
@@ -114,9 +114,11 @@ class Runtime:
     def address(array: DeviceArray) -> int:
         return int(array.data.ptr)
 
-    def launch(self, model: str, name: str, width: int, site: object, /, **arguments: Any) -> None:
+    def launch(
+        self, model: str, name: str, width: int, memory: object, /, **arguments: Any
+    ) -> None:
         """Queues a kernel on at least `width` teams. Structs are given as tuples."""
-        values = [np.array([site], SITE)]
+        values = [np.array([memory], FARM_MEMORY)]
         for parameter, kind in KERNELS[name].items():
             value = arguments[parameter]
             if isinstance(kind, Pointer):

@@ -2,7 +2,7 @@
 // Its kernels keep nothing between calls. Each takes a batch of layouts, and one team works on one.
 #pragma once
 
-#include "../site.hpp"
+#include "../team/team.hpp"
 
 namespace windray::plane {
 
@@ -76,7 +76,7 @@ struct Plane {
   }
 };
 
-// The caller owns the arrays, and sizes the scratch as in devices/field.py.
+// The caller owns the arrays, and sizes the scratch as in devices/plane.py.
 struct Batch {
   Point* points;   // `size` for each item
   double* values;  // one for each item
@@ -89,12 +89,12 @@ struct Batch {
   unsigned long long seed;
 };
 
-// How hard a kernel works. Each reads the fields that it has use for.
-struct Effort {
+// Each kernel reads the fields that it has use for.
+struct BatchSettings {
   int steps;
   int looks;    // windows, one after another, that a turbine follows
   int windows;  // in which a new place is sought
-  int slot;     // the vacancy to scout for
+  int slot;     // the vacancy for which places are proposed
   float temperature;
   float least_radius, most_radius;  // of a window around a turbine
   float far_radius;                 // of a window around a spot

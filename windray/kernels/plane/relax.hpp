@@ -2,7 +2,7 @@
 // and with the walls. It serves every model, since all keep their turbines apart by discs.
 #pragma once
 
-#include "../random.hpp"
+#include "../team/random.hpp"
 #include "region.hpp"
 
 namespace windray::plane {
@@ -150,9 +150,9 @@ class Relaxation {
 };
 
 // The value is the energy, negated. The item must have no vacancy.
-WR_FN double relax(const Plane& plane, const Item& item, const Effort& effort, Random&) {
+WR_FN double relax(const Plane& plane, const Item& item, const BatchSettings& settings, Random&) {
   Relaxation relaxation(plane, item);
-  const float energy = relaxation.run(effort.steps);
+  const float energy = relaxation.run(settings.steps);
   team::for_each(item.size,
                  [&](int i) { item.points[i] = relaxation.point(plane.fixed_count + i); });
   return -double(energy);

@@ -2,7 +2,7 @@
 // together, so in each direction only a few turbines matter to any of them.
 #pragma once
 
-#include "../random.hpp"
+#include "../team/random.hpp"
 #include "farm.hpp"
 
 namespace windray::plane {
@@ -10,14 +10,14 @@ namespace windray::plane {
 template <class Model>
 class Scorer {
  public:
-  WR_FN Scorer(const Farm<Model>& farm, const Effort& effort, Random& random)
-      : farm_(farm), effort_(effort), random_(random) {}
+  WR_FN Scorer(const Farm<Model>& farm, const BatchSettings& settings, Random& random)
+      : farm_(farm), settings_(settings), random_(random) {}
 
   // Lets the turbine of a vacated slot wander from a place where it may stand.
   WR_FN Place follow(int slot, Place place) {
-    const float range = effort_.least_radius / effort_.most_radius;
-    for (int i = 0; i < effort_.looks && place.gain > kLowest; ++i) {
-      const float radius = effort_.most_radius * team::pow(range, random_.uniform());
+    const float range = settings_.least_radius / settings_.most_radius;
+    for (int i = 0; i < settings_.looks && place.gain > kLowest; ++i) {
+      const float radius = settings_.most_radius * team::pow(range, random_.uniform());
       place = look(slot, place.point, radius, true);
     }
     return place;
@@ -26,7 +26,7 @@ class Scorer {
   // A place anywhere in the region.
   WR_FN Place seek(int slot) {
     const Point spot = farm_.plane.spots[random_.below(farm_.plane.spot_count)];
-    return look(slot, spot, effort_.far_radius, false);
+    return look(slot, spot, settings_.far_radius, false);
   }
 
  private:
@@ -48,7 +48,7 @@ class Scorer {
 
     const Real scored = gains(slot, centre, extent, x, y);  // every lane must take part
     const Real gain = valid ? scored : team::splat(kLowest);
-    const Real drawn = team::fma(random_.gumbel(), team::splat(effort_.temperature), gain);
+    const Real drawn = team::fma(random_.gumbel(), team::splat(settings_.temperature), gain);
     const Real index = team::to_real(lane);
     const Mask chosen = index == -pick(drawn == team::largest(drawn), -index);
     return {{pick(chosen, x), pick(chosen, y)}, pick(chosen, gain)};
@@ -120,7 +120,7 @@ class Scorer {
   }
 
   const Farm<Model>& farm_;
-  const Effort effort_;
+  const BatchSettings settings_;
   Random& random_;
 };
 

@@ -8,21 +8,22 @@ namespace windray::plane {
 // Annealing by heat bath. A step lifts a turbine, lets it wander, perhaps offers it a place far
 // away, and sets it down. With no steps it only rates the layout.
 template <class Model>
-WR_FN double anneal(const Plane& plane, const Item& item, const Effort& effort, Random& random) {
+WR_FN double anneal(const Plane& plane, const Item& item, const BatchSettings& settings,
+                    Random& random) {
   Farm<Model> farm(plane, item);
   farm.take(item);
-  Scorer<Model> scorer(farm, effort, random);
-  for (int step = 0, turn = random.below(item.size); step < effort.steps; ++step) {
+  Scorer<Model> scorer(farm, settings, random);
+  for (int step = 0, turn = random.below(item.size); step < settings.steps; ++step) {
     turn = turn + 1 < item.size ? turn + 1 : 0;
     const int slot = plane.fixed_count + turn;
     if (!farm.occupied(slot)) continue;
     Place place{farm.point(slot), 0.0f};
     farm.remove(slot);
     place = scorer.follow(slot, place);
-    if (random.uniform() < effort.jump_share) {
+    if (random.uniform() < settings.jump_share) {
       const Place far = scorer.follow(slot, scorer.seek(slot));
       const float luck = pick(team::lanes() == 0, random.gumbel() - random.gumbel());
-      if (far.gain > place.gain + luck * effort.temperature) place = far;
+      if (far.gain > place.gain + luck * settings.temperature) place = far;
     }
     farm.add(slot, place.point);
   }
@@ -32,7 +33,8 @@ WR_FN double anneal(const Plane& plane, const Item& item, const Effort& effort, 
 // Makes a layout valid and whole: moves turbines into the region, drops those that then clash, and
 // fills each vacancy greedily. A slot for which no window has room stays vacant.
 template <class Model>
-WR_FN double mend(const Plane& plane, const Item& item, const Effort& effort, Random& random) {
+WR_FN double repair(const Plane& plane, const Item& item, const BatchSettings& settings,
+                    Random& random) {
   Farm<Model> farm(plane, item);
   for (int i = 0; i < item.size; ++i) {
     const int slot = plane.fixed_count + i;
@@ -43,12 +45,12 @@ WR_FN double mend(const Plane& plane, const Item& item, const Effort& effort, Ra
     const Point at{pick(inside, x), pick(inside, y)};
     if (at.x > kLowest && !(Model::kSolid && farm.clashes(slot, at))) farm.add(slot, at);
   }
-  Scorer<Model> scorer(farm, effort, random);
+  Scorer<Model> scorer(farm, settings, random);
   // Radii rise with the slot, and large discs are the hardest to place.
   for (int slot = farm.size - 1; slot >= plane.fixed_count; --slot) {
     if (farm.occupied(slot)) continue;
     Place best{{}, kLowest};
-    for (int i = 0; i < effort.windows; ++i)
+    for (int i = 0; i < settings.windows; ++i)
       if (const Place place = scorer.seek(slot); place.gain > best.gain) best = place;
     if (best.gain > kLowest) farm.add(slot, scorer.follow(slot, best).point);
   }
@@ -57,12 +59,13 @@ WR_FN double mend(const Plane& plane, const Item& item, const Effort& effort, Ra
 
 // Finds a good place for one vacant slot in each of several windows, and leaves the layout alone.
 template <class Model>
-WR_FN double scout(const Plane& plane, const Item& item, const Effort& effort, Random& random) {
+WR_FN double propose(const Plane& plane, const Item& item, const BatchSettings& settings,
+                     Random& random) {
   Farm<Model> farm(plane, item);
   farm.take(item);
-  Scorer<Model> scorer(farm, effort, random);
-  const int slot = plane.fixed_count + effort.slot;
-  for (int i = 0; i < effort.windows; ++i) {
+  Scorer<Model> scorer(farm, settings, random);
+  const int slot = plane.fixed_count + settings.slot;
+  for (int i = 0; i < settings.windows; ++i) {
     const Place place = scorer.follow(slot, scorer.seek(slot));
     team::once([&] { item.places[i] = place; });
   }

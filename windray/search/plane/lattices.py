@@ -9,9 +9,10 @@ import math
 
 import numpy as np
 
-from windray.devices.field import VACANT, Layouts, Rated
-from windray.plane import Floats, Plane
-from windray.search.plane.workshop import Workshop
+from windray.core.arrays import Floats
+from windray.core.plane import Plane
+from windray.devices.plane import VACANT, Layouts, Population
+from windray.search.plane.operators import Operators
 from windray.search.task import Budget
 
 _GENES = 6
@@ -25,48 +26,51 @@ _PARENTS, _FINALISTS = 24, 200
 _MUTATIONS = np.array([0.01, 0.03, 0.05, 0.05, 0.2, 0.2])
 
 
-def choose_lattice(workshop: Workshop, budget: Budget) -> Rated:
+def choose_lattice(operators: Operators, budget: Budget) -> Population:
     """Draws lattices, breeds from the best, and then settles as many as there is time for."""
-    rng, width = workshop.rng, workshop.field.width
+    rng, width = operators.rng, operators.kernels.width
     batch = max(
-        width, _TURBINES_AT_ONCE * 16 // (workshop.count * max(workshop.field.directions, 16))
+        width, _TURBINES_AT_ONCE * 16 // (operators.count * max(operators.kernels.directions, 16))
     )
-    kept = workshop.mend(lay(workshop, genes := rng.random((batch, _GENES))))
+    kept = operators.repair(lay(operators, genes := rng.random((batch, _GENES))))
     while budget.progress() < _BREEDING_SHARE:
         new = rng.random((batch, _GENES))
         if budget.progress() > _RANDOM_SHARE:
             parents = genes[rng.integers(min(_PARENTS, len(genes)), size=batch)]
             new = (parents + _MUTATIONS * rng.random((batch, 1)) * rng.normal(size=new.shape)) % 1
-        kept = kept.joined(workshop.mend(lay(workshop, new)))
+        kept = kept.joined(operators.repair(lay(operators, new)))
         order = np.argsort(-kept.values)[: max(_FINALISTS, width)]
-        kept, genes = Rated(kept.layouts[order], kept.values[order]), np.vstack([genes, new])[order]
+        kept, genes = (
+            Population(kept.layouts[order], kept.values[order]),
+            np.vstack([genes, new])[order],
+        )
     kept = kept.best(len(kept.values))
     best = kept.best()
     for first in range(0, len(kept.values), width):
         if budget.over():
             break
-        best = best.joined(workshop.quench(kept.layouts[first : first + width], budget)).best()
+        best = best.joined(operators.quench(kept.layouts[first : first + width], budget)).best()
     return best
 
 
-def packed_lattices(workshop: Workshop) -> Layouts:
+def packed_lattices(operators: Operators) -> Layouts:
     """Nearly hexagonal ones, mostly along an edge: one for each team of the device."""
-    rng, rings = workshop.rng, workshop.plane.ground.rings
-    genes = rng.random((workshop.field.width, _GENES))
+    rng, rings = operators.rng, operators.plane.ground.rings
+    genes = rng.random((operators.kernels.width, _GENES))
     if rings:
         dx, dy = np.vstack([np.diff(ring, axis=0) for ring in rings]).T
         edges = rng.choice(len(dx), len(genes), p=np.hypot(dx, dy) / np.hypot(dx, dy).sum())
         aligned = np.arctan2(dy, dx)[edges] / np.pi
         genes[:, 0] = np.where(rng.random(len(genes)) < 0.7, aligned, genes[:, 0])
-    return lay(workshop, genes)[:, rng.permutation(workshop.count)]
+    return lay(operators, genes)[:, rng.permutation(operators.count)]
 
 
-def lay(workshop: Workshop, genes: Floats) -> Layouts:
-    count = workshop.count
+def lay(operators: Operators, genes: Floats) -> Layouts:
+    count = operators.count
     layouts = np.full((len(genes), count, 2), VACANT, np.float32)
     for layout, own in zip(layouts, genes, strict=True):
-        nodes = _nodes(workshop.plane, count, own)
-        deepest = np.argsort(-workshop.plane.ground.depth.near(nodes))[:count]
+        nodes = _nodes(operators.plane, count, own)
+        deepest = np.argsort(-operators.plane.ground.depth.near(nodes))[:count]
         layout[: len(deepest)] = nodes[deepest]
     return layouts
 

@@ -1,0 +1,100 @@
+"""The plane's kernels on every device, against the binary64 models."""
+
+import numpy as np
+import pytest
+import site_oracle
+from site_support import ELL, SITE, wrg, yaml_input
+
+from windray.devices import selfcheck
+from windray.devices.plane import NO_PLACE, VACANT, BatchSettings
+
+HOLE = {"centre": [500, 500], "radius": 200}
+WIND = {"file": SITE["wind"], "directions": 24}
+SITE = SITE | {"wind": WIND, "existing": [[-300, 400]], "exclusions": [HOLE]}
+INPUTS = {
+    "gaussian": SITE | {"wake": "iea37"},
+    "top hat": SITE
+    | {"boundary": {"centre": [900, 700], "radius": 900}, "wind": WIND | {"file": "map.wrg"}},
+    "lattice": {"kind": "lattice", "rows": 7, "columns": 6, "count": 35, "objective": "power"},
+    "packing": {
+        "kind": "packing",
+        "boundary": ELL,
+        "radius": [250, 300, 300, 380, 420],
+        "count": 5,
+        "existing": [[500, 450, 400]],
+    },
+}
+
+
+@pytest.fixture(params=INPUTS)
+def problem(request, tmp_path):
+    return yaml_input(
+        tmp_path, INPUTS[request.param], {"map.wrg": wrg([[9, 10], [9.5, 11]])}
+    ).problems[0]
+
+
+def exact_value(problem, plane, layout):
+    """In the kernels' units."""
+    points = plane.to_world(layout)
+    if plane.is_packing:
+        return len(points) + len(plane.fixed) - problem.overlap(points) / plane.unit
+    if plane.is_discrete:
+        return site_oracle.lattice_value(points.tolist(), 3)
+    spots = plane.to_world(plane.ground.spots[:200])
+    return problem.power(points) / problem.physics.gross(spots).mean()
+
+
+def test_hot_and_cold_layouts_are_valid_and_rightly_valued(device, problem):
+    plane = problem.search_space()
+    kernels, pitch = device.plane_kernels(plane, np.random.default_rng(0)), plane.pitch(plane.count)
+    batch_settings = BatchSettings(plane.count, 1, 6, 0, 0.05, pitch / 10, pitch, 2 * pitch, 0.3)
+    start = (
+        plane.to_local(plane.start)[None]
+        if plane.is_discrete
+        else np.full((1, plane.count, 2), VACANT, np.float32)
+    )
+    built = kernels.repair(np.repeat(start, 2, axis=0), batch_settings)
+    hot = kernels.anneal(built.layouts, batch_settings)
+    cold = kernels.anneal(hot.layouts, batch_settings._replace(temperature=0))
+    assert not np.array_equal(*hot.layouts)
+    assert (cold.values >= hot.values).all()
+    assert (cold.values > hot.values).any()
+    # Jensen's form takes thrust at the free speed, and the mean rose.
+    tolerance = 0.01 if plane.model == "TopHat" else 3e-4
+    for population in (built, hot, cold):
+        for layout, value in zip(*population, strict=True):
+            assert problem.fault(plane.to_world(layout)) is None
+            assert value == pytest.approx(exact_value(problem, plane, layout), rel=tolerance)
+        assert population.values == pytest.approx(
+            kernels.evaluate(population.layouts).values, abs=1e-4
+        )
+
+    layouts = cold.layouts[:1].copy()
+    layouts[0, 2] = VACANT
+    (values,), (places,) = kernels.propose(layouts, batch_settings._replace(slot=2))
+    tried = np.repeat(layouts, np.count_nonzero(found := values > NO_PLACE), axis=0)
+    tried[:, 2] = places[found]
+    assert np.ptp(kernels.evaluate(tried).values - values[found]) < 1e-3
+
+
+def test_the_self_check_passes(device, problem):
+    assert selfcheck.check(device, problem.self_check_space()) is None
+
+
+def test_relaxing_frees_discs_that_fit_and_measures_those_that_do_not(device, tmp_path):
+    def relaxed(radius):
+        strip = [[0, 0], [6, 0], [6, 2.5], [0, 2.5]]
+        problem = yaml_input(
+            tmp_path, {"kind": "packing", "boundary": strip, "radius": radius, "count": 2}
+        ).problems[0]
+        plane = problem.search_space()
+        population = device.plane_kernels(plane, np.random.default_rng(0)).relax(
+            plane.to_local(np.array([[[-1, 1.25], [1, 1.25]]])), 60
+        )
+        return problem, plane.to_world(population.layouts[0]), -population.top * radius**2
+
+    problem, layout, _ = relaxed(1.2)
+    assert problem.fault(layout) is None
+    assert problem.overlap(layout) == 0
+    # Four walls press by 0.75, and three equal springs share the 2 that the row is too long.
+    assert relaxed(2)[2] == pytest.approx(4 * 0.75**2 + 3 * (2 / 3) ** 2, rel=1e-3)

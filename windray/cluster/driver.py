@@ -1,0 +1,125 @@
+"""Ray's driver, as a child process: it runs searches on the actors, and relays their events.
+
+`client.Cluster` starts it, and messages.py says what the two exchange.
+"""
+
+import contextlib
+import os
+import shutil
+import sys
+import threading
+from multiprocessing.connection import Connection
+from typing import Any, NoReturn
+
+import ray
+
+from windray.cluster import nodes
+from windray.cluster.actors import CoordinatorActor
+from windray.cluster.messages import ALL_READY, DONE, READY, ClusterSpec, Failure, SearchRequest
+from windray.cluster.supervisor import Supervisor, on_node
+from windray.core.errors import brief
+from windray.core.events import Notice
+from windray.core.processes import kill_session
+from windray.devices.cuda.runtime import NoGpuError, count_gpus
+
+_POLL_SECONDS = 0.1
+# The first worker waits this long for the rest, or its first task would be sized for one worker.
+_GATHERING_POLLS = 15
+
+
+class Driver:
+    def __init__(self, link: Connection, folder: str) -> None:
+        self._link = link
+        self._warned: set[str] = set()
+        spec: ClusterSpec = link.recv()
+        settings = spec.settings
+        if settings.cluster.address:
+            placements = nodes.join(settings)
+        else:
+            gpus = self._count_gpus() if settings.device.kind != "cpu" else 0
+            placements = nodes.start(settings, gpus, spec.cells, folder)
+        # On this node, whose clock it shares. One thread waits in `collect`; others serve workers.
+        here = on_node(ray.get_runtime_context().get_node_id())
+        actor_class: Any = ray.remote(CoordinatorActor)
+        self._coordinator = actor_class.options(
+            num_cpus=0, max_concurrency=3, scheduling_strategy=here
+        ).remote()
+        self._supervisor = Supervisor(spec, placements, self._warn)
+
+    def serve(self) -> NoReturn:
+        """A search can begin with one ready worker; others, such as GPUs that compile, join it."""
+        ray.get(self._coordinator.__ray_ready__.remote())
+        waited = 0
+        while True:
+            self._supervisor.poll(hanging=[])
+            waited += bool(self._supervisor.ready())
+            if self._supervisor.all_ready() or waited > _GATHERING_POLLS:
+                self._link.send(READY)
+            if self._supervisor.all_ready():
+                self._link.send(ALL_READY)
+            if self._link.poll(_POLL_SECONDS):
+                self._run(self._link.recv())
+
+    def _run(self, request: SearchRequest) -> None:
+        coordinator, supervisor = self._coordinator, self._supervisor
+        ray.get(coordinator.open.remote(request.coordinator))
+        spaces, serving, finished = ray.put(request.spaces), set[str](), False
+        while supervisor.working() or not finished:
+            new = {
+                name: threads for name, threads in supervisor.ready().items() if name not in serving
+            }
+            if new:
+                ray.get(coordinator.join.remote(new))
+            for name in new:
+                supervisor.serve(name, coordinator, spaces, request.settings)
+                serving.add(name)
+            self._link.send(
+                ray.get(coordinator.collect.remote(0.01 if finished else _POLL_SECONDS))
+            )
+            finished, hanging = ray.get(coordinator.status.remote())
+            for name in {*supervisor.poll(hanging), *hanging}:
+                ray.get(coordinator.leave.remote(name))
+                serving.discard(name)
+        self._link.send(ray.get(coordinator.collect.remote(0)))
+        self._link.send(DONE)
+
+    def _count_gpus(self) -> int:
+        try:
+            return count_gpus()
+        except NoGpuError as error:
+            if not error.expected:
+                self._warn(f"no GPU is used, because {error}")
+            return 0
+
+    def _warn(self, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            self._link.send([Notice(message)])
+
+
+def exit_with_parent(folder: str) -> None:
+    # Unbuffered, since the lock of `sys.stdin` would be held in every process that Ray forks.
+    os.read(0, 1)
+    kill_session(os.getpid())
+    shutil.rmtree(folder, ignore_errors=True)
+    os._exit(1)
+
+
+def main() -> None:
+    link, folder = Connection(int(sys.argv[1])), sys.argv[2]
+    os.set_inheritable(link.fileno(), False)
+    watchdog = threading.Thread(target=exit_with_parent, args=(folder,))
+    watchdog.start()
+    try:
+        Driver(link, folder).serve()
+    except ray.exceptions.RayActorError:
+        reason = "the coordinator is gone"
+    except Exception as error:
+        reason = brief(error)
+    with contextlib.suppress(OSError), link:
+        link.send(Failure(reason))
+    watchdog.join()  # the main process ends Ray, much faster than `ray.shutdown` would
+
+
+if __name__ == "__main__":
+    main()

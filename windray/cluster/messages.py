@@ -1,0 +1,35 @@
+"""What passes between the main process and Ray's driver.
+
+A `ClusterSpec` goes out first, and then for each run a `SearchRequest` out and DONE back. Lists of
+events, READY (one worker is) and ALL_READY come back at any time, and something always does soon.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from windray.core.problem import SearchSpace
+from windray.core.settings import AlgorithmSettings, Settings
+from windray.portfolio.coordinator import Coordinator
+
+READY, ALL_READY, DONE = "ready", "staffed", "done"
+
+
+@dataclass(frozen=True)
+class ClusterSpec:
+    settings: Settings
+    self_check_space: SearchSpace
+    cells: int  # of all the grids of a run, for sizing Ray's object store
+
+
+@dataclass(frozen=True)
+class SearchRequest:
+    spaces: Sequence[SearchSpace]
+    settings: AlgorithmSettings
+    coordinator: Coordinator
+
+
+@dataclass(frozen=True)
+class Failure:
+    """The driver's last message. Its log would not do, since Ray goes on writing there."""
+
+    reason: str

@@ -1,0 +1,1 @@
+"""What every other package shares: problems, geometry, wind, events, settings and errors."""

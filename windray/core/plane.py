@@ -1,0 +1,134 @@
+"""A problem with free positions, in the form that the kernels of kernels/plane/ search."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windray.core.arrays import Floats, Points, no_points
+
+MAX_TURBINES = 2000  # fixed ones included; every step costs time in proportion to them
+CURVE_PIECES, PIECES_PER_DEFICIT = 8, 12.5  # as in kernels/plane/models.hpp
+MODELS = ("Gaussian", "TopHat", "Ising", "Overlap")
+
+_MARGIN = 1e-6  # of the largest coordinate: eight units in binary32's last place
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """Values at the nodes of a grid, indexed [y, x], that spans a box."""
+
+    values: Floats
+    south_west: Floats
+    north_east: Floats
+
+    @property
+    def nodes_per_unit(self) -> Floats:
+        return np.asarray(
+            (np.array(self.values.shape[::-1]) - 1) / (self.north_east - self.south_west)
+        )
+
+    def near(self, points: Points) -> Floats:
+        """The value at the nearest node."""
+        column, row = np.rint((points - self.south_west) * self.nodes_per_unit).astype(int).T
+        rows, columns = self.values.shape
+        return np.asarray(self.values[row.clip(0, rows - 1), column.clip(0, columns - 1)])
+
+
+@dataclass(frozen=True, eq=False)
+class PlaneRegion:
+    """A region about the origin."""
+
+    rings: list[Points]  # closed outlines and holes
+    circle: float  # the radius of a round outline, in which all rings are holes, or 0
+    area: float
+    spots: Points  # spread over the region and its outline, in no order
+    depth: Raster  # how far inside, roughly
+
+    @property
+    def extent(self) -> float:
+        return max([self.circle, *(float(np.abs(ring).max()) for ring in self.rings)])
+
+
+class Rose(NamedTuple):
+    """Where the wind blows to, and what is lost there; see Direction in kernels/plane/plane.hpp."""
+
+    directions: Floats  # unit vectors; the second half is the first, reversed
+    curves: Floats  # indexed [direction, power, piece]
+    spread: float = 0.0
+    edge_width: float = 0.0
+    blur: float = 0.0
+
+    @classmethod
+    def one_way(
+        cls, direction: tuple[float, float], polynomial: tuple[float, ...], spread: float = 0.0
+    ) -> "Rose":
+        curves = np.zeros((2, 3, CURVE_PIECES))
+        curves[0, : len(polynomial), 0] = polynomial
+        return cls(np.array([direction, np.negative(direction)]), curves, spread)
+
+
+# At an angle that no row of a start shares, so that each pair has one disc ahead of the other.
+_ANY_WAY = Rose.one_way((math.cos(1), math.sin(1)), ())
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """Lengths are in `unit`s from `origin`, except in `start`."""
+
+    model: str  # the name of a kernel policy
+    origin: Floats
+    unit: float
+    ground: PlaneRegion
+    radii: Floats  # of the new turbines' discs, rising
+    start: Points = field(default_factory=no_points)  # valid, but perhaps short of turbines
+    as_many_as_fit: bool = False  # else there is a turbine for every radius
+    discs_inside: bool = False  # else only their centres are
+    fixed: Points = field(default_factory=no_points)
+    fixed_radii: Floats = field(default_factory=lambda: np.empty(0))
+    rose: Rose = _ANY_WAY
+    sketch: Rose | None = None  # fewer directions, for all but the last touches
+    yields: Raster | None = None  # of a lone turbine, about 1
+
+    @property
+    def count(self) -> int:
+        return len(self.radii)
+
+    @property
+    def least_count(self) -> int:
+        return 0 if self.as_many_as_fit else self.count
+
+    @property
+    def is_packing(self) -> bool:
+        return self.model == "Overlap"
+
+    @property
+    def is_discrete(self) -> bool:
+        return self.model == "Ising"
+
+    @property
+    def margin(self) -> float:
+        return _MARGIN * self.ground.extent
+
+    @property
+    def cells(self) -> int:
+        """The size of a grid that takes about as long to judge."""
+        return (self.count + len(self.fixed)) ** 2 * len(self.rose.directions) // 4
+
+    def pitch(self, count: int) -> float:
+        """The usual distance between neighbours among so many turbines."""
+        return max(math.sqrt(self.ground.area / max(count, 1)), 2 * float(self.radii[0]))
+
+    def without_wind(self) -> "Plane":
+        """The question of how many of the turbines fit at all."""
+        return replace(
+            self, model="Overlap", as_many_as_fit=True, rose=_ANY_WAY, sketch=None, yields=None
+        )
+
+    def to_local(self, points: Points) -> NDArray[np.float32]:
+        return ((points - self.origin) / self.unit).astype(np.float32)
+
+    def to_world(self, points: NDArray[np.float32]) -> Points:
+        return np.asarray(points.astype(np.float64) * self.unit + self.origin)

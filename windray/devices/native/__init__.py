@@ -1,1 +1,0 @@
-"""The compiled kernels, one module for each SIMD level."""

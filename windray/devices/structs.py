@@ -1,0 +1,50 @@
+"""The kernels' structs as NumPy types. The tests compare every offset with the compiled source."""
+
+from typing import Any
+
+import numpy as np
+
+INT, FLOAT, DOUBLE = np.dtype(np.int32), np.dtype(np.float32), np.dtype(np.float64)
+WORD = np.dtype(np.uint64)  # a seed, or an address inside a struct
+
+
+def _struct(*runs: tuple[str, np.dtype[Any]]) -> np.dtype[Any]:
+    return np.dtype([(name, kind) for names, kind in runs for name in names.split()], align=True)
+
+
+ROWS = _struct(("begin end", INT))
+GRID = _struct(("wind", WORD), ("width height max_count clearance_squared clearance", INT))
+FARM_MEMORY = _struct(("grid", GRID), ("capacity", INT), ("ints floats", WORD))
+DECOMPOSITION = _struct(
+    ("bounds", ROWS),
+    ("first height pitch strips replicas turn capacity", INT),
+    ("ints_each floats_each farm_ints farm_floats", INT),
+    ("ints floats gains seed", WORD),
+)
+ANNEAL_SETTINGS = _struct(
+    ("strip", ROWS), ("steps exact", INT), ("temperature reluctance price_rate slack", FLOAT)
+)
+ANNEAL_STATE = _struct(("price", FLOAT), ("moves_scored", INT))
+TABU_SETTINGS = _struct(
+    ("strip", ROWS), ("iterations tenure windows half_columns half_rows candidates", INT)
+)
+BEAM_SETTINGS = _struct(("strip", ROWS), ("width most stride", INT), ("price toll", FLOAT))
+
+RASTER = _struct(
+    ("values", WORD), ("columns rows", INT), ("west south columns_per_unit rows_per_unit", FLOAT)
+)
+PLANE = _struct(
+    ("edges directions spots fixed radii", WORD),
+    ("wind", RASTER),
+    ("edge_count direction_count spot_count fixed_count", INT),
+    ("circle wall margin spread edge_width blur", FLOAT),
+)
+BATCH = _struct(
+    ("points values places ints floats", WORD),
+    ("items size teams places_each ints_each floats_each", INT),
+    ("seed", WORD),
+)
+BATCH_SETTINGS = _struct(
+    ("steps looks windows slot", INT),
+    ("temperature least_radius most_radius far_radius jump_share", FLOAT),
+)

@@ -1,0 +1,1 @@
+"""Other people's files: text, tables, YAML, GIS, WAsP and windIO."""

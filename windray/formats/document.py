@@ -1,0 +1,221 @@
+"""YAML and JSON as trees whose every value can name its file, line and key in an error."""
+
+import difflib
+import hashlib
+import math
+import os
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import yaml
+
+from windray.core.arrays import Floats
+from windray.core.errors import InputError, import_extra
+from windray.formats.text import Text, read_bytes, to_text
+
+_DEEPEST_INCLUDE = 20
+_LENGTH = re.compile(r"(.*?)\s*(D|m)?", re.IGNORECASE | re.DOTALL)
+
+
+@dataclass
+class ReadContext:
+    """What is gathered while one input and the files that it names are read."""
+
+    notes: list[str] = field(default_factory=list)  # for the user
+    files: list[Path] = field(default_factory=list)
+    digest: Any = field(default_factory=hashlib.sha256)
+
+    def text(self, path: Path) -> Text:
+        self.files.append(path)
+        self.digest.update(data := read_bytes(path))
+        # Folding widths would change the names of files.
+        return Text(path, to_text(data, path, fold=path.suffix.lower() not in (".yaml", ".yml")))
+
+    def document(self, text: Text, depth: int = 0) -> "Node":
+        try:
+            value = yaml.load(text.content, _Loader)
+        except yaml.MarkedYAMLError as error:
+            line = error.problem_mark.line + 1 if error.problem_mark else 1
+            raise text.error(line, f"this is not valid YAML: {error.problem}") from None
+        except (yaml.YAMLError, ValueError, TypeError, RecursionError) as error:
+            raise InputError(f"{text.path}: this is not valid YAML: {error}") from None
+        return Node(value, self, text.path, depth=depth)
+
+
+class _Mapping(dict[str, Any]):
+    lines: dict[str, int]
+    repeated: set[str]  # an error only where the key is used: published files repeat others
+
+
+class _Include(NamedTuple):
+    name: str
+
+
+class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
+    def mapping(self, node: yaml.MappingNode) -> _Mapping:
+        own = Counter(str(key.value) for key, _ in node.value)
+        self.flatten_mapping(node)
+        result = _Mapping({str(k.value): self.construct_object(v, True) for k, v in node.value})
+        result.lines = {str(key.value): key.start_mark.line + 1 for key, _ in node.value}
+        result.repeated = {key for key, times in own.items() if times > 1}
+        return result
+
+
+_Loader.add_constructor("tag:yaml.org,2002:map", _Loader.mapping)
+_Loader.add_constructor("!include", lambda _, node: _Include(str(node.value)))
+
+
+@dataclass(frozen=True)
+class Node:
+    value: Any
+    context: ReadContext
+    path: Path
+    line: int = 1
+    key: str = ""
+    depth: int = 0  # of includes
+
+    def error(self, cause: str) -> InputError:
+        return InputError(self.said(cause))
+
+    def said(self, message: str) -> str:
+        return f"{self.path}, line {self.line}: {self.key + ': ' if self.key else ''}{message}"
+
+    def __contains__(self, key: str) -> bool:
+        return isinstance(self.value, dict) and self.value.get(key) is not None
+
+    def __getitem__(self, key: str) -> "Node":
+        if key not in self._mapping() or self.value[key] is None:
+            raise self.error(f"{key} is missing")
+        return self._child(key)
+
+    def get(self, *keys: str) -> "Node | None":
+        """The value at the end of a chain of keys, if all are there."""
+        node = self
+        for key in keys:
+            if key not in node:
+                return None
+            node = node[key]
+        return node
+
+    def entries(self) -> Iterator[tuple[str, "Node"]]:
+        return ((key, self[key]) for key in self._mapping() if key in self)
+
+    def items(self) -> list["Node"]:
+        """A lone value counts as a list of one."""
+        if not isinstance(self.value, list):
+            return [self]
+        children = (
+            replace(self, value=v, key=f"{self.key}[{i}]") for i, v in enumerate(self.value)
+        )
+        return [child._included() for child in children]
+
+    def only(self, *known: str, cause: str = "there is no such key") -> "Node":
+        for key in (key for key in self._mapping() if key not in known):
+            close = difflib.get_close_matches(key, known, 1)
+            hint = f"did you mean {close[0]}?" if close else f"windray knows {', '.join(known)}"
+            raise self._child(key).error(f"{cause}; {hint}")
+        return self
+
+    def number(self, low: float = -math.inf, high: float = math.inf) -> float:
+        try:
+            number = math.nan if isinstance(self.value, bool) else float(self.value)
+        except (TypeError, ValueError, OverflowError):
+            number = math.nan
+        if not math.isfinite(number):
+            raise self.error(f"{self._shown()} is not a number")
+        if not low <= number <= high:
+            most = f" and at most {high:g}" if high < math.inf else ""
+            raise self.error(f"{number:g} is out of range: it must be at least {low:g}{most}")
+        return number
+
+    def integer(self, low: int, high: int) -> int:
+        if (number := self.number(low, high)) % 1:
+            raise self.error(f"{number:g} is not a whole number")
+        return int(number)
+
+    def length(self, diameter: float | None, low: float = 0.0) -> float:
+        """Metres, or rotor diameters when written like 2D."""
+        match = _LENGTH.fullmatch(self.value) if isinstance(self.value, str) else None
+        if not (match and match[2]):
+            return self.number(low, 1e8)
+        unit = 1.0 if match[2].lower() == "m" else diameter
+        if unit is None:
+            raise self.error("a length in diameters needs a turbine, and this input has none")
+        return replace(self, value=match[1]).number(low / unit, 1e8 / unit) * unit
+
+    def choice(self, options: Collection[str]) -> str:
+        for option in options:
+            if str(self.value).lower() == option.lower():
+                return option
+        raise self.error(f"{self._shown()} is not supported; it must be {' or '.join(options)}")
+
+    def array(self, *shape: int, low: float = -math.inf) -> Floats:
+        """A length of -1 in the shape stands for any."""
+        try:
+            array = np.array(self.value, float, ndmin=1)
+        except (TypeError, ValueError, OverflowError):
+            raise self.error("this must be numbers, in rows of one length") from None
+        if not (array.size and np.isfinite(array).all() and (array >= low).all()):
+            raise self.error("this must be numbers" + (f" from {low:g} up" * (low > -math.inf)))
+        wanted = tuple(has if n < 0 else n for n, has in zip(shape, array.shape, strict=False))
+        if shape and (len(shape) != array.ndim or wanted != array.shape):
+            sizes = (" by ".join("N" if n < 0 else str(n) for n in s) for s in (array.shape, shape))
+            raise self.error("there are {} numbers here, but {} are needed".format(*sizes))
+        return array
+
+    def file(self) -> Text:
+        """The file that this value names, from the folder of its own file."""
+        return self.context.text(self._named_file())
+
+    def _named_file(self) -> Path:
+        if not isinstance(self.value, str) or "\0" in self.value:
+            raise self.error(f"{self._shown()} is not the name of a file")
+        path = self.path.parent / os.path.expanduser(self.value)  # noqa: PTH111
+        if not os.path.isfile(path):  # noqa: PTH113
+            raise self.error(f"there is no file {path}")
+        return path
+
+    def _mapping(self) -> dict[str, Any]:
+        if not isinstance(self.value, dict):
+            raise self.error(f"keys and values are needed here, not {self._shown()}")
+        return self.value
+
+    def _child(self, key: str) -> "Node":
+        line = self.value.lines[key] if isinstance(self.value, _Mapping) else self.line
+        name = f"{self.key}.{key}" if self.key else key
+        child = replace(self, value=self.value[key], line=line, key=name)
+        if isinstance(self.value, _Mapping) and key in self.value.repeated:
+            raise child.error("this key is given twice")
+        return child._included()
+
+    def _included(self) -> "Node":
+        if not isinstance(self.value, _Include):
+            return self
+        named = replace(self, value=self.value.name)
+        if self.depth >= _DEEPEST_INCLUDE:
+            raise self.error("the files include each other without end")
+        if (path := named._named_file()).suffix.lower() == ".nc":
+            self.context.digest.update(read_bytes(path))
+            return replace(self, value=_netcdf(path))
+        return self.context.document(named.file(), self.depth + 1)._included()
+
+    def _shown(self) -> str:
+        kinds: dict[type, str] = {list: "a list", dict: "a mapping", type(None): "nothing"}
+        shown = (name for kind, name in kinds.items() if isinstance(self.value, kind))
+        return next(shown, None) or repr(self.value)[:40]
+
+
+def _netcdf(path: Path) -> dict[str, Any]:
+    """As windIO writes the same in YAML: coordinates are lists, and the rest has `dims`."""
+    with import_extra("netCDF4", path).Dataset(path.resolve()) as dataset:
+        return {
+            name: np.asarray(each[...]).tolist()
+            if each.dimensions == (name,)
+            else {"data": np.ma.asarray(each[...]).tolist(), "dims": list(each.dimensions)}
+            for name, each in dataset.variables.items()
+        }

@@ -1,0 +1,102 @@
+"""What the commands need of an input, whatever its kind."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
+
+from windray.core.arrays import Layout
+from windray.core.events import Solution
+from windray.core.problem import Problem
+from windray.formats.text import read_bytes, to_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+LAYOUT_CSV = "layout.csv"
+
+
+class Kind(NamedTuple):
+    """How the results of a kind of problem are named, wherever they are shown."""
+
+    name: str
+    title: str  # of what is maximised
+    unit: str
+    decimals: int
+    total_metric: str  # its name in MLflow, and that of gains in it
+    gain_metric: str
+    layout_pattern: str = LAYOUT_CSV  # the name of a layout's file, given its problem's `index`
+    problem_metric: str | None = None  # each problem's own, where an input can hold several
+    legend: str = ""  # what a report says of its pictures
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title}, {self.unit}" if self.unit else self.title
+
+    def number(self, value: float) -> str:
+        return f"{value:,.{self.decimals}f}"
+
+    def total(self, value: float) -> str:
+        number = self.number(value)
+        return f"{number} {self.unit} in all" if self.unit else f"{self.title} {number}"
+
+    def layout_name(self, index: int) -> str:
+        return self.layout_pattern.format(index=index)
+
+
+class TextTable(NamedTuple):
+    """For a terminal or a report. The first column is text, and the rest are numbers."""
+
+    titles: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    heading: str = ""
+    explanation: str = ""
+
+
+class Input(ABC):
+    """A file of problems, with the ways in which their results are written and shown."""
+
+    kind: ClassVar[Kind]
+    path: Path
+    sha256: str  # of the file and of all that it names
+    problems: Sequence[Problem]
+    files: Sequence[Path] = ()  # all of those
+    notes: Sequence[str] = ()  # what the user should know of how it was read
+    result_names: Sequence[str] = ()  # of files that it writes, and that a user might have too
+    grid_cells = 0
+
+    @property
+    def name(self) -> str:
+        """A file name need not be valid Unicode, but a tag must."""
+        return self.path.name.encode(errors="replace").decode()
+
+    def read_layout(self, folder: Path, index: int) -> Layout:
+        path = folder / self.kind.layout_name(index)
+        return self.parse_layout(to_text(read_bytes(path), path), path, index)
+
+    @abstractmethod
+    def parse_layout(self, text: str, path: Path, index: int) -> Layout:
+        """A valid layout of the problem, or `InputError`."""
+
+    @abstractmethod
+    def result_files(self, solution: Solution) -> dict[str, str]:
+        """Their texts by name, the layout's own first."""
+
+    @abstractmethod
+    def result_line(self, index: int, layout: Layout, power: float) -> str:
+        """The figures of a layout, as key=value."""
+
+    @abstractmethod
+    def picture(self, index: int, layout: Layout) -> "Figure":
+        """Import Matplotlib only within this method, or every run would wait for it."""
+
+    def report_table(self, index: int, layout: Layout) -> TextTable | None:
+        """What a report shows below the picture."""
+        return None
+
+    def check_solvable(self, out: Path | None) -> None:  # noqa: B027
+        """Raises `InputError` if it cannot be solved, or not into this folder."""
+
+    def verdict(self, solution: Solution) -> str | None:
+        """What more there is to say of a final layout."""
+        return None

@@ -1,0 +1,48 @@
+"""The table of the kinds of problem, and the reading of any input by it."""
+
+import pkgutil
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from windray.formats.text import read_bytes
+from windray.problems.input import Input, Kind
+
+if TYPE_CHECKING:
+    from windray.problems.yaml_input import YamlInput
+
+# Named, not imported, so that a contest run loads none of the others.
+KINDS = {
+    "contest": "windray.problems.contest.input:ContestInput",
+    "site": "windray.problems.site.input:SiteInput",
+    "lattice": "windray.problems.lattice.input:LatticeInput",
+    "packing": "windray.problems.packing.input:PackingInput",
+}
+_TEXT_KIND, _DEFAULT_YAML_KIND = "contest", "site"
+
+
+def kind_named(name: str) -> Kind:
+    kind: Kind = pkgutil.resolve_name(KINDS[name]).kind
+    return kind
+
+
+def is_yaml(path: Path) -> bool:
+    return path.suffix.lower() in (".yaml", ".yml")
+
+
+def read_input(path: Path) -> Input:
+    if is_yaml(path):
+        return read_yaml_input(path)
+    source: Input = pkgutil.resolve_name(KINDS[_TEXT_KIND])(path, read_bytes(path))
+    return source
+
+
+def read_yaml_input(path: Path) -> "YamlInput":
+    """Every kind but the contest's is written in YAML, and named by its key `kind`."""
+    from windray.formats.document import ReadContext
+
+    context = ReadContext()
+    document = context.document(context.text(path))
+    given, names = document.get("kind"), [name for name in KINDS if name != _TEXT_KIND]
+    name = given.choice(names) if given else _DEFAULT_YAML_KIND
+    source: YamlInput = pkgutil.resolve_name(KINDS[name])(document)
+    return source

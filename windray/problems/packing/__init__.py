@@ -1,0 +1,1 @@
+"""How many turbines fit in a region."""

@@ -1,0 +1,1 @@
+"""Real sites: wakes and annual energy under a wind rose."""

@@ -1,0 +1,1 @@
+"""Runs and sweeps, and what they leave behind: result folder, journal, MLflow and report."""

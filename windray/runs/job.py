@@ -1,0 +1,156 @@
+"""One input solved once with one set of settings, alone or within a sweep."""
+
+import os
+import threading
+import time
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from windray.cluster.client import Cluster
+from windray.cluster.engine import Engine, require_device
+from windray.core import hardware
+from windray.core.arrays import Layout
+from windray.core.clock import Clock
+from windray.core.errors import InputError
+from windray.core.settings import Settings
+from windray.core.version import __version__
+from windray.devices.cpu.modules import simd_level
+from windray.portfolio.first_layout import NoRoomError
+from windray.problems.input import Input
+from windray.problems.kinds import read_input
+from windray.runs.folder import EarlierLayouts, back_up_user_files, claim
+from windray.runs.journal import JournalWriter
+from windray.runs.reporter import Reporter
+from windray.runs.terminal import Terminal, say
+from windray.runs.tracking.tracker import Tracker
+
+
+class JobConfig(NamedTuple):
+    settings: Settings
+    varied: dict[str, str]  # the overrides that set it apart in its sweep
+
+
+@dataclass
+class Job:
+    """Making one checks all that can be checked before anything is written."""
+
+    source: Input
+    settings: Settings
+    varied: Mapping[str, str] = field(default_factory=dict)  # what sets it apart in its sweep
+    starts: list[Layout] = field(init=False)
+
+    def __post_init__(self) -> None:
+        require_device(self.settings)
+        simd_level()
+        self.source.check_solvable(Path(os.path.expanduser(self.settings.out)))  # noqa: PTH111
+        start, indices = self.settings.start, range(len(self.source.problems))
+        self.starts = (
+            [self.source.read_layout(Path(start).expanduser(), i) for i in indices] if start else []
+        )
+
+    @property
+    def name(self) -> str:
+        """What differs comes first, since MLflow's tables show only a name's first letters."""
+        usual = {"portfolio": self.settings.portfolio.name, "seed": str(self.settings.seed)}
+        words = [
+            value if key == "portfolio" else f"{key.rpartition('.')[2]}={value}"
+            for key, value in (self.varied or usual).items()
+        ]
+        return " ".join([*words, self.source.name])
+
+    def run(
+        self,
+        clock: Clock,
+        stop: threading.Event,
+        tracker: Tracker | None,
+        cluster: Cluster | None = None,
+        sweep: JournalWriter | None = None,
+    ) -> tuple[str, JournalWriter]:
+        """Returns FINISHED, KILLED or FAILED, and the journal."""
+        source, terminal = self.source, Terminal(clock, self.source.kind)
+        with claim(self.settings.out) as out:
+            for copy in back_up_user_files(out, source):
+                terminal.say(f"windray: {out / copy.name} will be replaced; it is kept as {copy}")
+            earlier = EarlierLayouts(out, source)
+            journal = self._begin_journal(out, clock, sweep)
+            reporter, status = Reporter(source, out, clock, terminal, journal), "FAILED"
+            try:
+                engine = Engine(source.problems, self.settings, clock, reporter, stop)
+                engine.answer_all(self.starts)
+                earlier.release(reporter.powers)
+                if earlier.powers:
+                    terminal.say(f"Earlier layouts are kept in {earlier.folder} until beaten")
+                if tracker and not journal.failure:
+                    tracker.follow(journal.path)
+                with terminal.live():
+                    engine.improve(cluster)
+                reporter.flush()
+                status = (
+                    "FAILED" if reporter.unwritten else "KILLED" if stop.is_set() else "FINISHED"
+                )
+            except NoRoomError as error:
+                raise InputError(f"{source.path}: {error}") from None
+            finally:
+                journal.append(
+                    "end", status=status, elapsed=clock.elapsed(), layouts=reporter.texts
+                )
+            earlier.release(reporter.powers)
+
+        terminal.summarise(out, stopped=stop.is_set(), table=sweep is None)
+        for verdict in filter(None, map(source.verdict, engine.best.values())):
+            terminal.say(verdict)
+        if reporter.unwritten:
+            terminal.say(
+                f"windray: the best layouts of {_listed(reporter.unwritten)} were not written"
+            )
+        if earlier.powers:
+            terminal.say(
+                f"An earlier run did better on {_listed(earlier.powers)}: see {earlier.folder}"
+            )
+        if journal.failure:
+            terminal.say(f"windray: {journal.path}: {journal.failure}; the run's record has gaps")
+        return status, journal
+
+    def _begin_journal(self, out: Path, clock: Clock, sweep: JournalWriter | None) -> JournalWriter:
+        source, settings = self.source, asdict(self.settings)
+        del settings["tracking"]["uri"]  # it can hold a password
+        described = {
+            "name": source.name,
+            "sha256": source.sha256,
+            "problems": len(source.problems),
+            "kind": source.kind.name,
+        }
+        journal = JournalWriter.begin(
+            out,
+            time.time() - clock.elapsed(),
+            name=self.name,
+            experiment=self.settings.tracking.experiment,
+            input={**described, "path": str(source.path.resolve())},
+            settings=settings,
+            varied=self.varied,
+            sweep=sweep.path.name if sweep else None,
+            tags={f"input.{key}": str(value) for key, value in described.items()} | machine_tags(),
+        )
+        if sweep:
+            sweep.append("job", journal=str(journal.path.relative_to(sweep.path.parents[1])))
+        return journal
+
+
+def open_input(path: Path) -> Input:
+    source = read_input(path)
+    for note in source.notes:
+        say(f"windray: {note}")
+    return source
+
+
+@cache
+def machine_tags() -> dict[str, str]:
+    machine = hardware.describe() | {"simd": simd_level()}
+    return {"windray.version": __version__} | {f"hardware.{k}": v for k, v in machine.items()}
+
+
+def _listed(problems: Mapping[int, object]) -> str:
+    return f"problem{'s' * (len(problems) > 1)} {', '.join(map(str, sorted(problems)))}"

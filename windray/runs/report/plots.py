@@ -1,0 +1,93 @@
+"""Pictures of how runs went, each as the bytes of a PNG file."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from windray.runs.comparison import Comparison, setting_of
+from windray.runs.journal import Journal
+from windray.runs.report.png import png
+
+ALGORITHM_COLOURS = {"greedy": "#999999", "anneal": "#0072b2", "tabu": "#e69f00", "beam": "#009e73"}
+_LEAST_GAP = 0.01  # percent; the axis is linear below this and logarithmic above
+
+
+def convergence(comparison: Comparison) -> bytes:
+    """For a sweep, each job's mean gap against time; for one run, each problem's."""
+    figure = Figure(figsize=(10, 3.8), layout="constrained")
+    axes = figure.subplots()
+    colours: dict[str, str] = {}
+    for job in comparison.jobs:
+        groups = {setting_of(job): list(job.best())}
+        if len(comparison.jobs) == 1:
+            groups = {f"problem {problem}": [problem] for problem in job.best()}
+        for name, problems in groups.items():
+            colour = colours.setdefault(name, f"C{len(colours)}")
+            axes.step(*_gap_curve(comparison, job, problems), where="post", color=colour, alpha=0.8)
+    handles = [
+        Patch(color=colour, label=name.replace("$", r"\$")) for name, colour in colours.items()
+    ]
+    figure.legend(handles=handles[:12], loc="outside right upper", frameon=False)
+    axes.set_yscale("symlog", linthresh=_LEAST_GAP, linscale=0.4)
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.set(xlabel="seconds", ylabel="gap to the best, %", xlim=(0, None), ylim=(0, None))
+    axes.grid(alpha=0.3)
+    return png(figure)
+
+
+def _gap_curve(
+    comparison: Comparison, job: Journal, problems: Sequence[int]
+) -> tuple[list[float], list[float]]:
+    latest, times, gaps = {}, [], []
+    for solution in job.solutions:
+        if (problem := solution["problem"]) in problems:
+            latest[problem] = comparison.gap(job, problem, solution["power"])
+            if len(latest) == len(problems):
+                times.append(solution["elapsed"])
+                gaps.append(sum(latest.values()) / len(latest))
+    end = max([task["ended"] for task in job.tasks] + times)
+    return [*times, end], [*gaps, gaps[-1]]
+
+
+def timeline(job: Journal) -> bytes:
+    """One row for each thread that was at work, and a mark where a task improved a problem."""
+    rows: dict[str, list[float]] = {}  # worker -> when each of its rows is free
+    placed = []
+    for task in sorted(job.tasks, key=lambda task: task["began"]):
+        ends = rows.setdefault(task["worker"], [])
+        row = next((i for i, end in enumerate(ends) if end <= task["began"]), len(ends))
+        ends[row : row + 1] = [task["ended"]]
+        placed.append((task, row))
+    firsts = dict(zip(rows, np.cumsum([0, *map(len, rows.values())]).tolist(), strict=False))
+    height = sum(map(len, rows.values()))
+
+    figure = Figure(figsize=(10, min(1.1 + 0.3 * height, 12)), layout="constrained")
+    axes, boxes, colours, marks = figure.subplots(), [], [], []
+    span = max((task["ended"] for task in job.tasks), default=1.0)
+    for task, row in placed:
+        y, began, ended = firsts[task["worker"]] + row, task["began"], task["ended"]
+        boxes.append([(began, y - 0.4), (ended, y - 0.4), (ended, y + 0.4), (began, y + 0.4)])
+        colours.append(ALGORITHM_COLOURS.get(task["algorithm"], "black"))
+        marks += [(ended, y - 0.4)] * (task["gain"] > 0)
+        if ended - began > span / 60 and height <= 30:
+            axes.text(
+                (began + ended) / 2,
+                y,
+                task["problem"],
+                color="white",
+                ha="center",
+                va="center",
+                size=8,
+            )
+    axes.add_collection(
+        PolyCollection(boxes, facecolors=colours, edgecolors="white", linewidths=0.2)
+    )
+    (dots,) = axes.plot(*np.reshape(marks, (-1, 2)).T, "kv", markersize=3, label="improved")
+    handles = [Patch(color=colour, label=name) for name, colour in ALGORITHM_COLOURS.items()]
+    figure.legend(handles=[*handles, dots], loc="outside upper center", ncols=5, frameon=False)
+    axes.set_yticks(list(firsts.values()), list(firsts))
+    axes.set(xlabel="seconds", xlim=(0, span), ylim=(height - 0.4, -0.7))
+    return png(figure)

@@ -1,0 +1,35 @@
+"""Finds the problems and layouts that a journal speaks of."""
+
+import contextlib
+from collections.abc import Sequence
+from pathlib import Path
+
+from windray.core.arrays import Layout
+from windray.core.errors import InputError
+from windray.problems.input import Input
+from windray.problems.kinds import read_input
+from windray.runs.journal import Journal
+
+
+class Inputs:
+    """Input files by their hash: where the run found them, in its folder, or among `elsewhere`."""
+
+    def __init__(self, elsewhere: Sequence[Path] = ()) -> None:
+        self._elsewhere = elsewhere
+        self._inputs: dict[str, Input] = {}
+
+    def layouts(self, journal: Journal) -> tuple[Input, dict[int, Layout]]:
+        """The run's input, and its last layout of each problem."""
+        source, texts = self._input(journal), journal.layout_texts()
+        return source, {i: source.parse_layout(text, journal.path, i) for i, text in texts.items()}
+
+    def _input(self, journal: Journal) -> Input:
+        wanted, first = journal.start["input"]["sha256"], Path(journal.start["input"]["path"])
+        for path in (*self._elsewhere, first, journal.folder / first.name):
+            if wanted not in self._inputs and path.is_file():
+                with contextlib.suppress(InputError):
+                    source = read_input(path)
+                    self._inputs[source.sha256] = source
+        if wanted not in self._inputs:
+            raise InputError(f"{first}: the run's input has moved or changed; name it with --input")
+        return self._inputs[wanted]

@@ -1,0 +1,1 @@
+"""Greedy placement, annealing, tabu and beam search on a grid of cells."""

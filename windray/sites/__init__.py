@@ -1,1 +1,0 @@
-"""Real sites: turbines, climates, wakes and annual energy."""

@@ -1,1 +1,0 @@
-"""Readers for the files that engineers have, and writers for those that they want."""
