@@ -6,7 +6,7 @@ from pathlib import Path
 from windray.core.version import __version__
 
 _SETTINGS_HELP = """\
-settings, as key=value (--show-config lists all):
+settings, as key=value (--cfg job lists all):
   time_limit  seconds from start to exit (600)
   seed        integer (0)
   portfolio   all, anneal, tabu, beam or greedy (all)
@@ -17,11 +17,17 @@ settings, as key=value (--show-config lists all):
   start       folder of earlier layouts to continue from
   work        budget in moves scored, under which a seed repeats exactly
   tracking    mlflow or none (mlflow)
-  experiment  a ready sweep: algorithms, seeds or heat
+  experiment  a ready sweep: algorithms, seeds, heat or cooling
 
 example of a sweep:
   windray solve a.txt b.txt -m portfolio=anneal,tabu seed=1,2,3 time_limit=20
+
+example of tuning:
+  windray solve a.txt -m hydra/sweeper=optuna hydra.sweeper.n_trials=20 time_limit=20 \\
+    'algorithm.anneal.cold=interval(0.002,0.02)'
 """
+# As in any Hydra application, these may come first. They then mean `solve`.
+_HYDRA_FLAGS = ("-c", "--cfg", "--show-config", "-m", "--multirun")
 
 
 def parse(words: list[str]) -> argparse.Namespace:
@@ -40,12 +46,24 @@ def parse(words: list[str]) -> argparse.Namespace:
     def takes_settings(sub: argparse.ArgumentParser, which: str) -> None:
         sub.add_argument("settings", nargs="*", default=[], metavar="key=value", help=which)
 
-    solve = command("solve", "lay out a contest file, site, lattice or packing", reads_input=True)
+    solve = command("solve", "lay out a contest file, site, lattice or packing")
+    solve.add_argument("input", nargs="?", metavar="INPUT", help="a contest or YAML file")
     solve.epilog = _SETTINGS_HELP
     takes_settings(solve, "see below")
     solve.add_argument("-m", "--multirun", action="store_true", help="sweep over a,b,c and inputs")
-    solve.add_argument("--config-dir", type=Path, metavar="DIR", help="your own config groups")
-    solve.add_argument("--show-config", action="store_true", help="print the settings and exit")
+    solve.add_argument(
+        "--config-dir", "-cd", type=Path, metavar="DIR", help="your own config groups"
+    )
+    solve.add_argument(
+        "-c", "--cfg", choices=("job", "hydra", "all"), help="print the settings and exit"
+    )
+    solve.add_argument(
+        "--show-config", dest="cfg", action="store_const", const="job", help="the same as --cfg job"
+    )
+    solve.add_argument("-p", "--package", metavar="KEY", help="with --cfg, print only this part")
+    solve.add_argument(
+        "--resolve", action="store_true", help="accepted; settings are always resolved"
+    )
 
     verify = command("verify", "check and score the layout files in a folder", reads_input=True)
     verify.add_argument("folder", type=Path, metavar="DIR", help="where the layout files are")
@@ -100,6 +118,8 @@ def parse(words: list[str]) -> argparse.Namespace:
 
     takes_settings(command("doctor", "check and time this machine's CPU and GPUs"), "as for solve")
 
+    if words and words[0].partition("=")[0] in _HYDRA_FLAGS:
+        words = ["solve", *words]
     arguments, extra = parser.parse_known_args(words)
     # argparse hands back settings that follow an option.
     if extra and ("settings" not in arguments or any(word.startswith("-") for word in extra)):

@@ -1,7 +1,6 @@
 """Composes settings from conf/ and the command line, with Hydra."""
 
 import difflib
-import itertools
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -10,21 +9,19 @@ from typing import Any
 from hydra import compose, initialize_config_module
 from hydra.core.config_store import ConfigStore
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.core.override_parser.types import Override, Quote, QuotedString
 from hydra.errors import HydraException, MissingConfigException, OverrideParseException
 from omegaconf import DictConfig, OmegaConf
 from yaml import YAMLError
 
 from windray.core.errors import InputError
 from windray.core.settings import Settings, to_settings
-from windray.runs.job import JobConfig
 
 # Free text, which Hydra's grammar would refuse, split or interpolate.
 _TEXT_SETTING = re.compile(
     r"(out|start|cluster\.address|tracking\.uri|tracking\.experiment)=(?!null$)([^'\"].*)",
     re.DOTALL,
 )
-_MOST_JOBS = 10_000
 
 
 class Composer:
@@ -48,22 +45,9 @@ class Composer:
             setattr(getattr(settings, section) if section else settings, name, match[2])
         return settings
 
-    def sweep(self, overrides: Sequence[str]) -> list[JobConfig]:
-        """Every combination of the swept values: the command line's, then the experiment's."""
-        choices = dict(map(_choices, overrides))
-        firsts = [f"{key}={values[0]}" for key, values in choices.items()]
-        planned = self._compose(firsts).hydra.sweeper.params or {}
-        choices = dict(_choices(f"{key}={values}") for key, values in planned.items()) | choices
-        swept = [key for key, values in choices.items() if len(values) > 1]
-        combinations = list(itertools.islice(itertools.product(*choices.values()), _MOST_JOBS + 1))
-        if len(combinations) > _MOST_JOBS:
-            raise InputError(f"the sweep has more than {_MOST_JOBS:,} jobs")
-        variants = []
-        for combination in combinations:
-            chosen = dict(zip(choices, combination, strict=True))
-            settings = self.settings([f"{key}={value}" for key, value in chosen.items()])
-            variants.append(JobConfig(settings, {key: chosen[key] for key in swept}))
-        return variants
+    def hydra(self, overrides: Sequence[str]) -> dict[str, Any]:
+        """Hydra's own part of the config, which names the sweeper."""
+        return _plain(self._compose(overrides).hydra)
 
     def _compose(self, overrides: Sequence[str]) -> DictConfig:
         for_hydra = [each for each in map(_checked, overrides) if not _TEXT_SETTING.fullmatch(each)]
@@ -75,6 +59,7 @@ class Composer:
 
     def _diagnose(self, overrides: list[str]) -> InputError:
         """Finds the first override that Hydra refuses, and says why in the user's terms."""
+        overrides = sorted(overrides, key=lambda each: not each.startswith("hydra/"))
         for count in range(len(overrides) + 1):
             try:
                 compose("config", self._search + overrides[:count])
@@ -84,36 +69,26 @@ class Composer:
         return InputError("the settings cannot be combined")
 
 
-def as_yaml(settings: Settings) -> str:
-    return OmegaConf.to_yaml(settings)
-
-
 def _plain(tree: DictConfig) -> dict[Any, Any]:
     plain = OmegaConf.to_container(tree)
     assert isinstance(plain, dict)
     return plain
 
 
+def parse_override(override: str) -> Override | None:
+    """Nothing for a setting that is free text."""
+    if _TEXT_SETTING.fullmatch(_checked(override)):
+        return None
+    try:
+        return OverridesParser.create().parse_override(override)
+    except HydraException as error:
+        raise InputError(f"{override}: {_explain(error, override.partition('=')[0])}") from None
+
+
 def _checked(override: str) -> str:
     if "=" not in override:
         raise InputError(f"{override}: a setting is written key=value")
     return override
-
-
-def _choices(override: str) -> tuple[str, list[str]]:
-    key, _, text = _checked(override).partition("=")
-    if _TEXT_SETTING.fullmatch(override):
-        return key, [text]
-    try:
-        parsed = OverridesParser.create().parse_override(override)
-        if not parsed.is_sweep_override():
-            return key, [text]
-        values = list(itertools.islice(parsed.sweep_string_iterator(), _MOST_JOBS + 1))
-    except HydraException as error:
-        raise InputError(f"{override}: {_explain(error, key)}") from None
-    if not values:
-        raise InputError(f"{override}: there is no value to sweep over")
-    return key, values
 
 
 def _explain(error: Exception, key: str) -> str:
@@ -126,6 +101,8 @@ def _explain(error: Exception, key: str) -> str:
     message = str(error.__cause__ or error).splitlines()[0]
     if message.startswith("Ambiguous value"):
         return "several values need -m, which sweeps over them; a list is written [a,b]"
+    if message.startswith("Key ") and key.startswith("hydra.sweeper."):
+        return "this sweeper has no such key; `--cfg hydra` lists those of hydra/sweeper=optuna"
     if message.startswith("Key ") and " not in " in message and key != "experiment":
         close = difflib.get_close_matches(key, list(_keys(_plain(compose("config")))), 1)
         return "there is no such key" + (f"; did you mean {close[0]}?" if close else "")

@@ -11,6 +11,7 @@ import tempfile
 import time
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlencode
 
 from windray.cli.config import Composer
@@ -18,9 +19,11 @@ from windray.core.errors import InputError
 from windray.core.processes import kill_session, last_line, start_module
 from windray.runs.terminal import say
 from windray.runs.tracking.location import DEFAULT_DATABASE, chosen_uri, sqlite_uri
+from windray.runs.tracking.view import VIEW_KEY, VIEW_TAG, comparison_view
 
 _HOST = "127.0.0.1"
 _USUAL_PORT = 5000
+_LATEST_RUNS = 100  # that decide the columns; the page shows as many at first
 
 
 def run(arguments: Namespace) -> int:
@@ -50,10 +53,8 @@ def run(arguments: Namespace) -> int:
         )
         try:
             if experiment := _await_experiment(server, port, settings.experiment):
-                # Without the last part, the UI opens on a page for language models.
-                page = f"experiments/{experiment}/runs?workflowType=machine_learning"
-                print(f"http://{_HOST}:{port}/#/{page}", flush=True)
-                say("A sweep's + shows its jobs, in the charts too. Ctrl-C stops the server")
+                print(f"http://{_HOST}:{port}/#/{_page(port, experiment)}", flush=True)
+                say("Open this link to compare the runs. Ctrl-C stops the server")
                 server.wait()
             print(
                 f"windray: MLflow's server ended ({last_line(Path(folder, 'log'))})",
@@ -77,18 +78,34 @@ def _free_port(wanted: int | None) -> int:
 
 def _await_experiment(server: "subprocess.Popen[bytes]", port: int, name: str) -> str | None:
     """The experiment's id, or the default one's, once the server answers."""
-    query = "/api/2.0/mlflow/experiments/get-by-name?" + urlencode({"experiment_name": name})
     while server.poll() is None:
-        with (
-            contextlib.closing(http.client.HTTPConnection(_HOST, port)) as link,
-            contextlib.suppress(OSError),
-        ):
-            link.request("GET", query)
-            answer = link.getresponse()
-            return (
-                str(json.load(answer)["experiment"]["experiment_id"])
-                if answer.status == 200
-                else "0"
-            )
+        with contextlib.suppress(OSError):
+            found = _ask(port, "experiments/get-by-name?" + urlencode({"experiment_name": name}))
+            return str(found["experiment"]["experiment_id"]) if found else "0"
         time.sleep(0.2)
     return None
+
+
+def _page(port: int, experiment: str) -> str:
+    """Saves the comparison as a view of the experiment, unless the store is read-only."""
+    # Without the workflow's type, the UI opens on a page for language models.
+    page = f"experiments/{experiment}/runs?workflowType=machine_learning"
+    latest = _ask(port, "runs/search", experiment_ids=[experiment], max_results=_LATEST_RUNS)
+    view = json.dumps(comparison_view((latest or {}).get("runs", [])))
+    saved = _ask(
+        port, "experiments/set-experiment-tag", experiment_id=experiment, key=VIEW_TAG, value=view
+    )
+    return page if saved is None else f"{page}&viewStateShareKey={VIEW_KEY}"
+
+
+def _ask(port: int, endpoint: str, **body: object) -> dict[str, Any] | None:
+    """Calls the server's REST API. Returns nothing if it refuses."""
+    with contextlib.closing(http.client.HTTPConnection(_HOST, port)) as link:
+        link.request(
+            "POST" if body else "GET",
+            f"/api/2.0/mlflow/{endpoint}",
+            json.dumps(body) if body else None,
+            {"Content-Type": "application/json"},
+        )
+        answer = link.getresponse()
+        return dict(json.load(answer)) if answer.status == 200 else None

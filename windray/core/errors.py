@@ -15,11 +15,11 @@ def brief(error: BaseException) -> str:
     return f"{type(error).__name__}: {line[:200]}"
 
 
-def import_extra(name: str, needed_for: object) -> Any:
-    """A library that only some inputs need."""
+def import_extra(name: str, needed_for: object, extra: str = "sites") -> Any:
+    """A library that only some runs need."""
     try:
         return importlib.import_module(name)
     except ImportError:
         raise InputError(
-            f"{needed_for} needs {name}, from the sites extra: pip install '.[sites]'"
+            f"{needed_for} needs {name}, from the {extra} extra: pip install '.[{extra}]'"
         ) from None

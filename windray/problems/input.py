@@ -40,6 +40,10 @@ class Kind(NamedTuple):
         number = self.number(value)
         return f"{number} {self.unit} in all" if self.unit else f"{self.title} {number}"
 
+    def metric_of(self, index: int) -> str:
+        """The name in MLflow of one problem's power."""
+        return f"{self.problem_metric}/p{index:02d}" if self.problem_metric else self.total_metric
+
     def layout_name(self, index: int) -> str:
         return self.layout_pattern.format(index=index)
 

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from windray.runs.journal import Journal
 
+GAP_METRIC = "gap_percent"  # its name in MLflow
+
 
 class Instance(NamedTuple):
     """One problem of one input."""
@@ -28,6 +30,29 @@ class Standing:
     seeds: int
     won: set[Instance]  # problems on which its mean gap is the least
     gaps: dict[Instance, float]
+
+
+class Verdict(NamedTuple):
+    """The best trial's setting, and its gain over the defaults on seeds that no trial used."""
+
+    best: dict[str, str]
+    gain_percent: float | None = None
+    spread_percent: float | None = None  # the standard deviation of the gain over those seeds
+    seeds: int = 0
+
+    def __str__(self) -> str:
+        text = "Best setting: " + " ".join(f"{key}={value}" for key, value in self.best.items())
+        if self.gain_percent is None or self.spread_percent is None:
+            return f"{text}\nIt has not been checked on fresh seeds, so it may have been luck"
+        text += (
+            f"\nOn {self.seeds} fresh seeds it gains {self.gain_percent:+.3f}% over the defaults, "
+            f"with a spread over seeds of {self.spread_percent:.3f}%"
+        )
+        return text + "; that shows no gain" * (self.gain_percent <= self.spread_percent)
+
+
+def gap_percent(power: float, best: float) -> float:
+    return 100 * (best - power) / abs(best) if best else 0.0
 
 
 def setting_of(job: Journal) -> str:
@@ -52,8 +77,7 @@ class Comparison:
                     self.leaders[instance], self.best[instance] = job, solution["power"]
 
     def gap(self, job: Journal, problem: int, power: float) -> float:
-        best = self.best[instance_of(job, problem)]
-        return 100 * (best - power) / abs(best) if best else 0.0
+        return gap_percent(power, self.best[instance_of(job, problem)])
 
     def gaps(self, job: Journal) -> dict[Instance, float]:
         return {

@@ -33,6 +33,12 @@ class JobConfig(NamedTuple):
     varied: dict[str, str]  # the overrides that set it apart in its sweep
 
 
+class JobResult(NamedTuple):
+    status: str  # FINISHED, KILLED or FAILED
+    powers: dict[int, float]  # by problem
+    journal: JournalWriter
+
+
 @dataclass
 class Job:
     """Making one checks all that can be checked before anything is written."""
@@ -63,19 +69,19 @@ class Job:
 
     def run(
         self,
+        folder: str,
         clock: Clock,
         stop: threading.Event,
         tracker: Tracker | None,
         cluster: Cluster | None = None,
         sweep: JournalWriter | None = None,
-    ) -> tuple[str, JournalWriter]:
-        """Returns FINISHED, KILLED or FAILED, and the journal."""
+    ) -> JobResult:
         source, terminal = self.source, Terminal(clock, self.source.kind)
-        with claim(self.settings.out) as out:
+        with claim(folder) as out:
             for copy in back_up_user_files(out, source):
                 terminal.say(f"windray: {out / copy.name} will be replaced; it is kept as {copy}")
             earlier = EarlierLayouts(out, source)
-            journal = self._begin_journal(out, clock, sweep)
+            journal = self._begin_journal(out, folder, clock, sweep)
             reporter, status = Reporter(source, out, clock, terminal, journal), "FAILED"
             try:
                 engine = Engine(source.problems, self.settings, clock, reporter, stop)
@@ -112,10 +118,12 @@ class Job:
             )
         if journal.failure:
             terminal.say(f"windray: {journal.path}: {journal.failure}; the run's record has gaps")
-        return status, journal
+        return JobResult(status, {i: best.power for i, best in engine.best.items()}, journal)
 
-    def _begin_journal(self, out: Path, clock: Clock, sweep: JournalWriter | None) -> JournalWriter:
-        source, settings = self.source, asdict(self.settings)
+    def _begin_journal(
+        self, out: Path, folder: str, clock: Clock, sweep: JournalWriter | None
+    ) -> JournalWriter:
+        source, settings = self.source, asdict(self.settings) | {"out": folder}
         del settings["tracking"]["uri"]  # it can hold a password
         described = {
             "name": source.name,

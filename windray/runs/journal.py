@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -21,6 +22,11 @@ Entry: TypeAlias = dict[str, Any]
 def journals_in(folder: Path) -> list[Path]:
     """Oldest first."""
     return sorted((folder / FOLDER).glob("*.jsonl"))
+
+
+def parameter_name(key: str) -> str:
+    """A key of Hydra's, without the characters that MLflow refuses."""
+    return re.sub(r"[^\w.]", "_", key)
 
 
 class JournalWriter:
@@ -77,6 +83,10 @@ class Journal:
     @property
     def is_sweep(self) -> bool:
         return "input" not in self.start
+
+    @property
+    def is_finished(self) -> bool:
+        return self.end is not None and self.end["status"] == "FINISHED"
 
     @property
     def kind(self) -> Kind:

@@ -10,7 +10,7 @@ import jinja2
 from windray.core.arrays import Layout
 from windray.core.errors import InputError
 from windray.problems.input import Input
-from windray.runs.comparison import Comparison, Instance
+from windray.runs.comparison import Comparison, Instance, Verdict
 from windray.runs.journal import Journal
 from windray.runs.report import plots
 from windray.runs.report.png import png
@@ -41,6 +41,7 @@ def render(journal: Journal, elsewhere: Sequence[Path] = ()) -> str:
         standings=comparison.standings(),
         instances=sorted(comparison.best),
         bests=bests,
+        verdict=str(Verdict(**tuning)) if (tuning := (journal.end or {}).get("tuning")) else None,
         convergence=plots.convergence(comparison),
         timelines=[(job, plots.timeline(job)) for job in jobs],
     )

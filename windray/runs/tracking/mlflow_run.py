@@ -11,7 +11,10 @@ import yaml
 from mlflow.entities import Metric, Param, RunTag
 
 from windray.core.settings import ALGORITHMS
-from windray.runs.journal import Entry, Journal, JournalWriter
+from windray.runs.comparison import GAP_METRIC
+from windray.runs.journal import Entry, Journal, JournalWriter, parameter_name
+from windray.runs.tracking.gaps import update_gaps
+from windray.runs.tracking.provenance import dataset_of, source_tags
 from windray.runs.tracking.store import OWNER_TAG, Store, owner
 
 _JOURNAL_TAG = "windray.journal"
@@ -31,13 +34,20 @@ class MlflowRun:
         start = journal.start
         for partial in self._runs_of(journal.path.name):  # from an attempt that failed midway
             self._client.delete_run(partial)
-        tags = {**start["tags"], _JOURNAL_TAG: journal.path.name, OWNER_TAG: owner()}
+        tags = {
+            **start["tags"],
+            **source_tags(start),
+            _JOURNAL_TAG: journal.path.name,
+            OWNER_TAG: owner(),
+        }
         for parent in self._runs_of(start["sweep"]) if start.get("sweep") else ():
             tags["mlflow.parentRunId"] = parent
         run = self._client.create_run(self._experiment, self._when(0), tags, start["name"])
         self._run: str = run.info.run_id
         params = [Param(key, value) for key, value in _flatten(start["settings"])]
         self._client.log_batch(self._run, params=params)
+        if not journal.is_sweep:
+            self._client.log_inputs(self._run, [dataset_of(start["input"])])
         JournalWriter(journal.path).append("opened")
 
     def catch_up(self) -> None:
@@ -55,6 +65,8 @@ class MlflowRun:
         else:
             self._close_run(end)
         self._client.set_terminated(self._run, end["status"], self._when(end["elapsed"]))
+        if journal.is_finished and not (journal.is_sweep or journal.start.get("sweep")):
+            update_gaps(self._client, self._experiment, journal)
         JournalWriter(journal.path).append("logged", run_id=self._run)
 
     def attach(self, files: Mapping[str, str | bytes]) -> None:
@@ -91,7 +103,11 @@ class MlflowRun:
     def _close_sweep(self, end: Entry) -> None:
         for journal, gap in end.get("gaps", {}).items():
             for job in self._runs_of(journal):
-                self._client.log_metric(job, "gap_percent", gap)
+                self._client.log_metric(job, GAP_METRIC, gap)
+        if tuning := end.get("tuning"):
+            best = [Param(f"best.{parameter_name(k)}", v) for k, v in tuning["best"].items()]
+            figures = {k: v for k, v in tuning.items() if k.endswith("_percent") and v is not None}
+            self._client.log_batch(self._run, self._metrics(figures, end["elapsed"]), best)
 
     def _improve(self, solution: Entry) -> list[Metric]:
         index, algorithm = solution["problem"], solution["algorithm"]
@@ -99,7 +115,7 @@ class MlflowRun:
         kind = self.journal.kind
         values = {f"turbines/p{index:02d}": solution["turbines"]}
         if kind.problem_metric:
-            values[f"{kind.problem_metric}/p{index:02d}"] = solution["power"]
+            values[kind.metric_of(index)] = solution["power"]
         if earlier:
             self._gains[algorithm] += solution["power"] - earlier["power"]
             values[f"{kind.gain_metric}/{algorithm}"] = self._gains[algorithm]

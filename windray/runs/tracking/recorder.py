@@ -57,7 +57,7 @@ def illustrate(runs: list[MlflowRun]) -> None:
 
     os.nice(_LOWEST_PRIORITY)
     for run in runs:
-        if not run.journal.end or run.journal.end["status"] != "FINISHED":
+        if not run.journal.is_finished:
             continue  # a stopped run leaves nothing computing
         with contextlib.suppress(InputError):  # the input file has gone
             if run.journal.is_sweep:
