@@ -12,7 +12,7 @@ from windray.core.guards import GUARDS, LOOPBACK
 from windray.core.processes import collect_garbage_rarely
 from windray.core.settings import load_settings
 from windray.devices.cpu.device import Cpu
-from windray.devices.cpu.modules import simd_levels
+from windray.devices.cpu.modules import built_levels, simd_levels
 from windray.devices.cuda.device import Gpu
 from windray.devices.cuda.runtime import NoGpuError, count_gpus
 
@@ -23,6 +23,10 @@ collect_garbage_rarely()
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
+
+
+def pytest_report_header():
+    return f"SIMD levels that this CPU runs, and that are tested: {', '.join(simd_levels())}"
 
 
 def pytest_collection_modifyitems(items):
@@ -62,8 +66,19 @@ def emulated_gpu(monkeypatch, emulator_cache):
         sys.modules["cupy"] = real
 
 
-@pytest.fixture(params=["avx512", "avx2", "baseline", "emulated", "cuda"])
+@pytest.fixture(params=[*built_levels("grid"), "emulated", "cuda"])
 def device(request, monkeypatch, settings):
+    return open_device(request, monkeypatch, settings)
+
+
+@pytest.fixture(
+    params=[*built_levels("plane"), pytest.param("emulated", marks=pytest.mark.slow), "cuda"]
+)
+def plane_device(request, monkeypatch, settings):
+    return open_device(request, monkeypatch, settings)
+
+
+def open_device(request, monkeypatch, settings):
     if request.param == "emulated":
         request.getfixturevalue("emulated_gpu")
         # Two blocks, one of them partly filled, and strips small enough for a test's grid.
@@ -74,7 +89,5 @@ def device(request, monkeypatch, settings):
         except NoGpuError as error:
             pytest.skip(f"needs a real GPU, but {error}")
         return Gpu(settings.gpu)
-    if request.param not in simd_levels():
-        pytest.skip(f"this CPU lacks {request.param}")
     monkeypatch.setenv("WINDRAY_SIMD", request.param)
     return Cpu()

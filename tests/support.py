@@ -1,8 +1,8 @@
 """Problems and helpers that several test files share."""
 
 import contextlib
-import os
 import re
+import sqlite3
 import subprocess
 import sys
 import time
@@ -62,18 +62,8 @@ def wait_for(condition):
     deadline = time.monotonic() + PATIENCE
     while not (result := condition()):
         assert time.monotonic() < deadline, "gave up waiting"
-        for process in descendants("windray solve"):
-            with contextlib.suppress(psutil.NoSuchProcess):
-                give_way(thread.id for thread in process.threads() if thread.id != process.pid)
         time.sleep(0.2)
     return result
-
-
-def give_way(threads):
-    """An endless search would take half the CPU from the start of Ray or MLflow that is awaited."""
-    for thread in threads:
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.setpriority(os.PRIO_PROCESS, thread, 12)
 
 
 def is_running(process):
@@ -106,6 +96,32 @@ def mlflow_client(database):
     return MlflowClient("sqlite:///" + quote(str(database)))
 
 
+def released_store(folder):
+    """Gives the folder the store of a released version, which is much faster than a new one."""
+    (database := folder / "mlruns" / "mlflow.db").parent.mkdir()
+    script = (ROOT / "tests/released/mlflow-3.18/store.sql").read_text()
+    with contextlib.closing(sqlite3.connect(database)) as connection:
+        connection.executescript(script.replace("@FOLDER@", quote(str(folder))))
+    return database
+
+
+def record_here(folder, monkeypatch):
+    """Copies the folder's newest run or sweep into a store there, with no recorder to start."""
+    from windray.runs.tracking.mlflow_run import MlflowRun
+    from windray.runs.tracking.store import Store
+
+    monkeypatch.chdir(folder)
+    released_store(folder)
+    store, journal = Store(""), newest_journal(folder)
+    runs = [MlflowRun(store, each) for each in (journal, *journal.job_journals())]
+    for run in reversed(runs):
+        run.catch_up()
+        run.close()
+    experiment = store.experiment(journal.start["experiment"])
+    query = f"attributes.start_time >= {round(1000 * journal.start['began'])}"
+    return store.client, store.client.search_runs([experiment], query)
+
+
 def newest_journal(folder):
     return Journal(journals_in(folder)[-1])
 
@@ -113,7 +129,7 @@ def newest_journal(folder):
 def wait_for_journal(folder, condition):
     def ready():
         with contextlib.suppress(IndexError, InputError):  # it may not have begun yet
-            return condition(record := newest_journal(folder)) and record
+            return condition(journal := newest_journal(folder)) and journal
 
     return wait_for(ready)
 

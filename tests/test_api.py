@@ -79,7 +79,14 @@ def test_every_public_name_exists():
 
 def test_every_dependency_is_pinned():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    wanted = [*project["dependencies"], *project["optional-dependencies"]["test"]]
+    wanted = [
+        *project["dependencies"],
+        *(
+            each
+            for extra in ("test", "sites", "tune")
+            for each in project["optional-dependencies"][extra]
+        ),
+    ]
     pinned = {line.partition("==")[0] for line in (ROOT / "constraints.txt").read_text().split()}
     assert {name.lower().replace(">", "=").partition("=")[0] for name in wanted} <= pinned
 

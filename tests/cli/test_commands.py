@@ -6,6 +6,7 @@ import subprocess
 
 import oracle
 import pytest
+import yaml
 from support import (
     PATIENCE,
     WINDRAY,
@@ -67,6 +68,8 @@ def test_generate_solve_and_verify(tmp_path):
         (["solve", "{}", "start=nowhere"], "nowhere/layout_t_p00.txt: No such file"),
         (["solve", "{}", "{}"], "more inputs need -m"),
         (["report", "."], "no run of windray has left its record there"),
+        (["solve"], "solve needs an input"),
+        (["--cfg", "job", "-p", "algorithm.x"], "--package algorithm.x: there is no such key"),
         (["ui"], "there is no store"),
         (["generate", "medium"], "choose from easy, standard, hard"),
     ],
@@ -75,6 +78,19 @@ def test_bad_input_is_one_line_and_status_2(source, words, message):
     run = windray(*(word.replace("{}", source.name) for word in words), cwd=source.parent)
     assert (run.returncode, run.stdout, run.stderr.count("\n")) == (2, "", 1)
     assert message in run.stderr
+    assert list(source.parent.iterdir()) == [source]
+
+
+def test_cfg_prints_the_settings_as_hydra_does_and_runs_nothing(source):
+    def shown(*words):
+        return yaml.safe_load(windray(*words, cwd=source.parent).stdout)
+
+    job = shown("solve", source, "seed=4", "--cfg", "job")
+    assert (job["seed"], "hydra" in job) == (4, False)
+    assert shown("--cfg", "job", "portfolio=tabu", "-p", "portfolio")["name"] == "tabu"
+    everything = shown("solve", "-m", "hydra/sweeper=optuna", "seed=4,5", "-c", "all")
+    assert everything.pop("hydra")["sweeper"]["n_trials"] == 20
+    assert everything == job
     assert list(source.parent.iterdir()) == [source]
 
 
@@ -115,6 +131,7 @@ def test_a_terminal_gets_the_table_and_standard_output_does_not(source, monkeypa
 @pytest.mark.parametrize(
     ("fault", "status", "verdict"), [("", 0, "passed"), ("0:wrong", 1, "FAILED")]
 )
+@pytest.mark.slow
 def test_doctor_checks_each_device(emulated_gpu, monkeypatch, fault, status, verdict):
     monkeypatch.setenv("EMULATOR_FAULT", fault)
     run = windray("doctor", "gpu.teams_per_multiprocessor=4")

@@ -4,6 +4,7 @@ import pytest
 
 from windray import InputError
 from windray.cli.config import Composer
+from windray.cli.sweeper import plan
 from windray.core.settings import PORTFOLIOS, load_settings
 
 
@@ -71,7 +72,7 @@ def test_a_wrong_key_or_value_is_one_clear_line(override, message):
 
 
 def test_a_sweep_is_every_combination():
-    variants = Composer().sweep(["seed=range(2)", "algorithm.tabu.tenure=[1],[2,3]", "out=a,b"])
+    variants = plan(Composer(), ["seed=range(2)", "algorithm.tabu.tenure=[1],[2,3]", "out=a,b"])
     assert [(v.settings.seed, v.settings.algorithm.tabu.tenure) for v in variants] == [
         (0, [1]),
         (0, [2, 3]),
@@ -84,14 +85,14 @@ def test_a_sweep_is_every_combination():
 
 @pytest.mark.parametrize(("name", "jobs"), [("algorithms", 4), ("seeds", 1), ("heat", 4)])
 def test_ready_experiments_yield_to_the_command_line(name, jobs):
-    variants = Composer().sweep([f"experiment={name}", "seed=9", "time_limit=5"])
+    variants = plan(Composer(), [f"experiment={name}", "seed=9", "time_limit=5"])
     assert len({repr(variant.settings) for variant in variants}) == jobs
     assert {(v.settings.seed, v.settings.time_limit) for v in variants} == {(9, 5)}
 
 
 def test_a_bad_value_anywhere_in_a_sweep_is_found_before_it_starts():
     with pytest.raises(InputError, match="portfolio must be one of"):
-        Composer().sweep(["portfolio=anneal,tabboo"])
+        plan(Composer(), ["portfolio=anneal,tabboo"])
 
 
 def test_a_broken_config_file_is_named(tmp_path):

@@ -18,6 +18,7 @@ from support import (
     layout_in,
     problem_file,
     random_problem,
+    released_store,
     start,
     wait_for_journal,
     windray,
@@ -43,8 +44,8 @@ def require(*tools):
         pytest.skip("needs the right to make namespaces")
 
 
-def actors_are_working(record):
-    return any(task["worker"] != "main" for task in record.tasks)
+def actors_are_working(journal):
+    return any(task["worker"] != "main" for task in journal.tasks)
 
 
 def test_a_full_disk_is_reported_in_plain_lines(folder):
@@ -75,7 +76,7 @@ def test_layouts_are_written_once_there_is_room_again(folder):
 
 def test_a_second_run_on_one_folder_is_refused(folder):
     first = start(*ENDLESS, *IN_PROCESS, cwd=folder)
-    wait_for_journal(folder, lambda record: record.solutions)
+    wait_for_journal(folder, lambda journal: journal.solutions)
     second = windray(*ENDLESS, cwd=folder)
     first.terminate()
     assert (second.returncode, second.stdout) == (2, "")
@@ -83,6 +84,7 @@ def test_a_second_run_on_one_folder_is_refused(folder):
     assert_files_hold(first.communicate(timeout=PATIENCE)[0], folder, PROBLEMS)
 
 
+@pytest.mark.slow
 def test_better_earlier_layouts_are_kept_and_can_be_continued_from(folder):
     def solve(*settings):
         run = windray("solve", "in.txt", "tracking=none", *settings, cwd=folder)
@@ -103,9 +105,11 @@ def test_better_earlier_layouts_are_kept_and_can_be_continued_from(folder):
     assert not kept.exists()
 
 
+@pytest.mark.slow
 def test_two_runs_at_once_one_through_uv_without_a_home_and_one_traced(folder):
     """The traced one is a default run, in a network namespace that has only loopback."""
     require("strace", "ip")
+    released_store(folder)
     (long_path := folder / ("long" * 30)).mkdir()
     awkward = {"TMPDIR": str(long_path), "HOME": "/proc/no-home", "UV_NO_CACHE": "1"}
     uv = (Path(sys.executable).with_name("uv"), "run", "--no-project", "--offline")
@@ -129,7 +133,7 @@ def test_two_runs_at_once_one_through_uv_without_a_home_and_one_traced(folder):
         wait_for_journal(folder / out, actors_are_working)
     for out, run in runs.items():
         if out == "traced":
-            wait_for_journal(folder / out, lambda record: "opened" in record.marks)
+            wait_for_journal(folder / out, lambda journal: "opened" in journal.marks)
         descendants("windray solve", of=run.pid)[0].terminate()
         stdout, stderr = run.communicate(timeout=PATIENCE)
         assert "failed" not in stderr

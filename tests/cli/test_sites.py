@@ -1,4 +1,4 @@
-"""The commands on inputs in YAML, with real Ray and MLflow."""
+"""The commands on inputs in YAML, with real Ray and a real MLflow store."""
 
 import json
 import signal
@@ -6,9 +6,11 @@ import signal
 import numpy as np
 import pytest
 from site_support import EXAMPLE, SITE, table, write
-from support import PATIENCE, ROOT, mlflow_client, start, wait_for_journal, windray
+from support import PATIENCE, ROOT, record_here, start, wait_for_journal, windray
 
 from windray.problems.kinds import read_yaml_input
+
+pytestmark = pytest.mark.slow
 
 QUICK = ("work=1e7", "tracking=none")
 
@@ -17,12 +19,18 @@ def evaluated(*words):
     return json.loads(windray("evaluate", *words, "--json").stdout)
 
 
-def test_the_example_runs_on_actors_is_tracked_and_its_exports_agree(tmp_path):
+def test_the_example_runs_on_actors_is_tracked_and_its_exports_agree(tmp_path, monkeypatch):
     import windIO
 
     source = EXAMPLE / "site.yaml"
     run = start(
-        "solve", source, "device=cpu", "cores=1", "schedule.seconds_per_turbine=1e-4", cwd=tmp_path
+        "solve",
+        source,
+        "device=cpu",
+        "cores=1",
+        "tracking=none",
+        "schedule.seconds_per_turbine=1e-4",
+        cwd=tmp_path,
     )
     try:
         wait_for_journal(tmp_path, lambda r: any(task["worker"] != "main" for task in r.tasks))
@@ -47,9 +55,7 @@ def test_the_example_runs_on_actors_is_tracked_and_its_exports_agree(tmp_path):
     assert facts["capacity_factor"] == pytest.approx(result["aep_mwh"] / (40 * 6 * 8760))
     windIO.validate(tmp_path / "wind_farm.yaml", "plant/wind_farm")
 
-    wait_for_journal(tmp_path, lambda record: "logged" in record.marks)
-    client = mlflow_client(tmp_path / "mlruns/mlflow.db")
-    (tracked,) = client.search_runs([each.experiment_id for each in client.search_experiments()])
+    client, (tracked,) = record_here(tmp_path, monkeypatch)
     assert tracked.data.metrics["aep_mwh"] == result["aep_mwh"]
     assert [each.path for each in client.list_artifacts(tracked.info.run_id, "layouts")] == [
         "layouts/layout.csv"

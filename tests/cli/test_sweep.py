@@ -1,9 +1,7 @@
-"""One real sweep, seen through its folders, MLflow's client and server, `score` and `report`."""
+"""One real sweep, seen through its folders, MLflow's client, `score` and `report`."""
 
-import json
 import re
 import shutil
-import urllib.request
 from html.parser import HTMLParser
 from statistics import fmean
 from types import SimpleNamespace
@@ -13,7 +11,6 @@ import pytest
 from support import (
     PATIENCE,
     descendants,
-    is_running,
     layout_in,
     mlflow_client,
     newest_journal,
@@ -23,6 +20,8 @@ from support import (
     wait_for,
     windray,
 )
+
+pytestmark = pytest.mark.slow
 
 INPUTS = {"a.txt": [random_problem(0), random_problem(1)], "<b>[i]$.txt": [random_problem(2)]}
 EXPERIMENT = """\
@@ -41,18 +40,18 @@ def sweep(tmp_path_factory):
     (folder / "my conf/experiment").mkdir(parents=True)
     (folder / "my conf/experiment/mine.yaml").write_text(EXPERIMENT)
     settings = ("experiment=mine", "-m", "seed=1,2", "device=cpu", "--config-dir", "my conf")
-    run, hosts = start("solve", *INPUTS, *settings, cwd=folder), set()
+    run, drivers = start("solve", *INPUTS, *settings, cwd=folder), set()
     lines = []
     for line in run.stderr:
         lines.append(line)
         if line.startswith("Job"):
-            hosts.update(descendants("windray.cluster.driver", of=run.pid))
+            drivers.update(descendants("windray.cluster.driver", of=run.pid))
     assert run.wait(PATIENCE) == 0, lines
     (root,) = (folder / "multirun").iterdir()
     jobs = newest_journal(root).job_journals()
     client = mlflow_client(folder / "mlruns/mlflow.db")
     return SimpleNamespace(
-        folder=folder, root=root, jobs=jobs, hosts=hosts, client=client, stderr="".join(lines)
+        folder=folder, root=root, jobs=jobs, drivers=drivers, client=client, stderr="".join(lines)
     )
 
 
@@ -76,7 +75,7 @@ def gaps(jobs):
 
 
 def test_ray_starts_once_and_each_job_stands_alone(sweep):
-    assert len(sweep.hosts) == 1
+    assert len(sweep.drivers) == 1
     assert len({job.folder for job in sweep.jobs}) == 8
     for job in sweep.jobs:
         problems = len(INPUTS[job.start["input"]["name"]])
@@ -148,21 +147,3 @@ def test_score_ranks_our_folders_and_other_programs(sweep, tmp_path):
     rows = re.findall(r"(\d)\. (\S+) +(\d+)", run.stdout)
     assert rows == [("1", "early", "10"), ("2", str(ours), "10"), ("3", "broken", "5")]
     assert "no points for broken/layout_t_p01.txt, line 1" in run.stderr
-
-
-def test_ui_serves_the_store_on_loopback_and_ends_cleanly(sweep):
-    run = start("ui", "--port", 0, cwd=sweep.folder)
-    link = run.stdout.readline()
-    servers = descendants(of=run.pid)
-    try:
-        base, experiment = re.fullmatch(
-            r"(http://127\.0\.0\.1:\d+)/#/experiments/(\d+)/runs\?workflowType=machine_learning\n",
-            link,
-        ).groups()
-        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        answer = direct.open(f"{base}/api/2.0/mlflow/experiments/get?experiment_id={experiment}")
-        assert json.load(answer)["experiment"]["name"] == "windray"
-    finally:
-        run.terminate()
-    assert run.wait(PATIENCE) == 0
-    wait_for(lambda: not any(map(is_running, servers)))

@@ -8,7 +8,7 @@ from contextlib import ExitStack
 
 import oracle
 import pytest
-from support import PATIENCE, ROOT, descendants, give_way, is_running, random_problem, wait_for
+from support import PATIENCE, ROOT, descendants, is_running, random_problem, wait_for
 
 from windray import Solution
 from windray.cluster.client import Cluster
@@ -18,6 +18,8 @@ from windray.core.clock import Clock
 from windray.core.events import Notice, TaskDone
 from windray.core.processes import kill_session
 from windray.core.settings import load_settings
+
+pytestmark = pytest.mark.slow
 
 PROBLEMS = [random_problem(seed, width=50, height=40, most=45) for seed in range(12)]
 SHORT_TASKS = {"rounds": [{"share": 0.002, "anneals": 1, "heat": 0.1}], "refine_share": 0.001}
@@ -34,8 +36,6 @@ class Run:
 
         def emit(event):
             lists[type(event)].append(event)
-            pools = (each for each in threading.enumerate() if each.name.startswith("ThreadPool"))
-            give_way(each.native_id for each in pools if each.native_id)
             if not stop.is_set() and until(self):
                 stop.set()
 
@@ -125,18 +125,6 @@ def test_workers_that_die_or_hang_are_replaced_and_a_lost_coordinator_is_outlive
         assert powers == sorted(set(powers))
 
 
-def test_a_coordinator_that_hangs_is_given_up():
-    suspended = []
-
-    def until(run):
-        if run.workers() and not suspended:
-            suspended.append(descendants("ray::Coordinator")[0].suspend())
-        return run.notices and run.tasks[-1].worker == "main"
-
-    run = Run(until, cores=1, cluster={"patience": 4})
-    assert "it does not answer" in run.notices[0].message
-
-
 def test_both_nodes_of_a_joined_cluster_improve_and_the_loss_of_one_is_outlived(monkeypatch):
     monkeypatch.setenv("RAY_AUTH_MODE", "token")
     monkeypatch.setenv("RAY_AUTH_TOKEN", "for this test alone")
@@ -182,10 +170,6 @@ def test_the_run_goes_on_if_ray_cannot_start(monkeypatch, tmp_path):
     assert "no Ray today" in Run(until).notices[0].message
 
 
-def gpu_run(until):
-    return Run(until, device={"kind": "auto"}, gpu=SMALL_GPU, algorithm=SHORT_WALKS, cores=1)
-
-
 def test_four_gpus_get_four_actors_and_run_all_algorithms_at_once(emulated_gpu, monkeypatch):
     monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "2,3,5,7")
 
@@ -207,7 +191,8 @@ def test_each_failing_gpu_gives_one_warning_and_the_rest_go_on(emulated_gpu, mon
         later.extend(run.tasks[-1:] if len(run.notices) == 4 else ())
         return len(later) > 5 and later[-1].worker == "gpu-3"
 
-    messages = [notice.message for notice in gpu_run(until).notices]
+    run = Run(until, device={"kind": "auto"}, gpu=SMALL_GPU, algorithm=SHORT_WALKS, cores=1)
+    messages = [notice.message for notice in run.notices]
     assert len(messages) == 4
     for cause in (
         "SelfCheckError",
@@ -218,10 +203,19 @@ def test_each_failing_gpu_gives_one_warning_and_the_rest_go_on(emulated_gpu, mon
         assert sum(cause in message for message in messages) == 1
 
 
-def test_a_missing_driver_gives_one_warning_and_the_cpu_works(emulated_gpu, monkeypatch):
+def test_a_missing_driver_gives_one_warning_and_a_coordinator_that_hangs_is_given_up(
+    emulated_gpu, monkeypatch
+):
     monkeypatch.setenv("EMULATOR_FAULT", "0:driver")
-    run = gpu_run(Run.workers)
+    suspended = []
+
+    def until(run):
+        if run.workers() and not suspended:
+            suspended.append(descendants("ray::Coordinator")[0].suspend())
+        return len(run.notices) == 2 and run.tasks[-1].worker == "main"
+
+    run = Run(until, device={"kind": "auto"}, cores=1, cluster={"patience": 4})
     assert run.workers() == {"cpu-0"}
-    assert [notice.message for notice in run.notices] == [
-        "no GPU is used, because the NVIDIA driver is missing or older than CUDA 12"
-    ]
+    driver, hung = (notice.message for notice in run.notices)
+    assert driver == "no GPU is used, because the NVIDIA driver is missing or older than CUDA 12"
+    assert "it does not answer" in hung

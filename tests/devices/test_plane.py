@@ -44,18 +44,21 @@ def exact_value(problem, plane, layout):
     return problem.power(points) / problem.physics.gross(spots).mean()
 
 
-def test_hot_and_cold_layouts_are_valid_and_rightly_valued(device, problem):
+def test_hot_and_cold_layouts_are_valid_and_rightly_valued(plane_device, problem):
     plane = problem.search_space()
-    kernels, pitch = device.plane_kernels(plane, np.random.default_rng(0)), plane.pitch(plane.count)
-    batch_settings = BatchSettings(plane.count, 1, 6, 0, 0.05, pitch / 10, pitch, 2 * pitch, 0.3)
+    kernels, pitch = (
+        plane_device.plane_kernels(plane, np.random.default_rng(0)),
+        plane.pitch(plane.count),
+    )
+    settings = BatchSettings(plane.count, 1, 6, 0, 0.05, pitch / 10, pitch, 2 * pitch, 0.3)
     start = (
         plane.to_local(plane.start)[None]
         if plane.is_discrete
         else np.full((1, plane.count, 2), VACANT, np.float32)
     )
-    built = kernels.repair(np.repeat(start, 2, axis=0), batch_settings)
-    hot = kernels.anneal(built.layouts, batch_settings)
-    cold = kernels.anneal(hot.layouts, batch_settings._replace(temperature=0))
+    built = kernels.repair(np.repeat(start, 2, axis=0), settings)
+    hot = kernels.anneal(built.layouts, settings)
+    cold = kernels.anneal(hot.layouts, settings._replace(temperature=0))
     assert not np.array_equal(*hot.layouts)
     assert (cold.values >= hot.values).all()
     assert (cold.values > hot.values).any()
@@ -71,24 +74,24 @@ def test_hot_and_cold_layouts_are_valid_and_rightly_valued(device, problem):
 
     layouts = cold.layouts[:1].copy()
     layouts[0, 2] = VACANT
-    (values,), (places,) = kernels.propose(layouts, batch_settings._replace(slot=2))
+    (values,), (places,) = kernels.propose(layouts, settings._replace(slot=2))
     tried = np.repeat(layouts, np.count_nonzero(found := values > NO_PLACE), axis=0)
     tried[:, 2] = places[found]
     assert np.ptp(kernels.evaluate(tried).values - values[found]) < 1e-3
 
 
-def test_the_self_check_passes(device, problem):
-    assert selfcheck.check(device, problem.self_check_space()) is None
+def test_the_self_check_passes(plane_device, problem):
+    assert selfcheck.check(plane_device, problem.self_check_space()) is None
 
 
-def test_relaxing_frees_discs_that_fit_and_measures_those_that_do_not(device, tmp_path):
+def test_relaxing_frees_discs_that_fit_and_measures_those_that_do_not(plane_device, tmp_path):
     def relaxed(radius):
         strip = [[0, 0], [6, 0], [6, 2.5], [0, 2.5]]
         problem = yaml_input(
             tmp_path, {"kind": "packing", "boundary": strip, "radius": radius, "count": 2}
         ).problems[0]
         plane = problem.search_space()
-        population = device.plane_kernels(plane, np.random.default_rng(0)).relax(
+        population = plane_device.plane_kernels(plane, np.random.default_rng(0)).relax(
             plane.to_local(np.array([[[-1, 1.25], [1, 1.25]]])), 60
         )
         return problem, plane.to_world(population.layouts[0]), -population.top * radius**2

@@ -17,7 +17,7 @@ from windray.portfolio.pool import Elite, ElitePool
 from windray.portfolio.scheduler import Scheduler
 from windray.search.task import Outcome
 
-SEAT = WorkerThread("toy", 0)
+THREAD = WorkerThread("toy", 0)
 
 
 def column(count):
@@ -38,15 +38,15 @@ def opened(settings, sizes, limit=100):
     clock = SimulatedClock(limit)
     coordinator = coordinator_of(problems, settings, clock)
     for index, size in enumerate(sizes):
-        coordinator.first_task(SEAT, index)
-        coordinator.submit(SEAT, outcome(column(size)))
+        coordinator.first_task(THREAD, index)
+        coordinator.submit(THREAD, outcome(column(size)))
     return coordinator, clock
 
 
-def simulate(coordinator, clock, crew, improves=lambda task: False):
+def simulate(coordinator, clock, workers, improves=lambda task: False):
     """Returns (start time, task) for everything that was handed out."""
-    coordinator.plan(crew)
-    threads = [WorkerThread(str(w), t) for w, threads in enumerate(crew) for t in range(threads)]
+    coordinator.plan(workers)
+    threads = [WorkerThread(str(w), t) for w, count in enumerate(workers) for t in range(count)]
     due, order, log = (
         [(0.0, i, thread, None) for i, thread in enumerate(threads)],
         itertools.count(999),
@@ -70,11 +70,11 @@ def seconds_by(log, key):
     return total
 
 
-@pytest.mark.parametrize("crew", [[1], [1, 1], [1, 1, 1], [8, 8, 8, 8]])
-def test_every_thread_works_until_the_deadline_and_no_longer(settings, crew):
-    log = simulate(*opened(settings, [50, 200, 400], limit=30), crew)
+@pytest.mark.parametrize("workers", [[1], [1, 1], [1, 1, 1], [8, 8, 8, 8]])
+def test_every_thread_works_until_the_deadline_and_no_longer(settings, workers):
+    log = simulate(*opened(settings, [50, 200, 400], limit=30), workers)
     assert max(start + task.seconds for start, task in log) <= 30 + 1e-9
-    assert sum(task.seconds for _, task in log) > 0.99 * 30 * sum(crew)
+    assert sum(task.seconds for _, task in log) > 0.99 * 30 * sum(workers)
     assert len({task.seed for _, task in log}) == len(log)
     assert {task.algorithm for _, task in log} == {"anneal", "tabu", "beam"}
 
@@ -167,8 +167,8 @@ def test_only_valid_and_better_layouts_are_reported(settings):
     coordinator = coordinator_of([problem], settings, SimulatedClock(9))
 
     def submit(rows):
-        coordinator.first_task(SEAT, 0)
-        return coordinator.submit(SEAT, outcome([(0, y) for y in rows]))[0]
+        coordinator.first_task(THREAD, 0)
+        return coordinator.submit(THREAD, outcome([(0, y) for y in rows]))[0]
 
     assert submit([0, 1]).power == pytest.approx(2000 * 6 / 9)
     assert not isinstance(submit([2, 1]), Solution)  # as good
@@ -177,7 +177,7 @@ def test_only_valid_and_better_layouts_are_reported(settings):
     assert not isinstance(submit([0, 2, 3, 4, 5]), Solution | Notice)  # one warning is enough
     assert not coordinator.finished()
     assert submit([0, 2, 3, 4]).optimal
-    assert coordinator.next_task(SEAT) is None
+    assert coordinator.next_task(THREAD) is None
 
 
 def test_worker_seeds_follow_the_users(settings):
@@ -185,7 +185,7 @@ def test_worker_seeds_follow_the_users(settings):
         settings.seed = seed
         return (
             coordinator_of([random_problem(0)], settings, SimulatedClock(9))
-            .first_task(SEAT, 0)
+            .first_task(THREAD, 0)
             .seed
         )
 

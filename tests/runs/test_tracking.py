@@ -2,6 +2,7 @@
 
 import csv
 import hashlib
+import json
 import os
 import re
 import shutil
@@ -9,7 +10,10 @@ import signal
 import socket
 import sqlite3
 from pathlib import Path
+from statistics import fmean
+from urllib.parse import quote
 
+import oracle
 import pytest
 from support import (
     PATIENCE,
@@ -22,6 +26,7 @@ from support import (
     newest_journal,
     problem_file,
     random_problem,
+    released_store,
     start,
     wait_for,
     wait_for_journal,
@@ -29,6 +34,8 @@ from support import (
 )
 
 from windray import __version__
+
+pytestmark = pytest.mark.slow
 
 PROBLEMS = [random_problem(0), random_problem(1)]
 ENDLESS = ("solve", "in.txt", "time_limit=3000", "device=cpu", "cores=1")
@@ -38,7 +45,7 @@ RECORDER = "windray.runs.tracking.recorder"
 
 def recorded_runs(folder, out, database="mlruns/mlflow.db"):
     """The runs of the newest journal in `out`, once the recorder has marked it as logged."""
-    name = wait_for_journal(folder / out, lambda record: "logged" in record.marks).path.name
+    name = wait_for_journal(folder / out, lambda journal: "logged" in journal.marks).path.name
     return runs_of(name, folder / database)
 
 
@@ -46,6 +53,15 @@ def runs_of(journal, database):
     client = mlflow_client(database)
     experiment = client.get_experiment_by_name("windray").experiment_id
     return client, client.search_runs([experiment], f"tags.`windray.journal` = '{journal}'")
+
+
+def open_store(address):
+    """As a recorder does first."""
+    from windray.runs.tracking.store import Store
+
+    store = Store(f"sqlite:///{address}")
+    store.experiment("windray")
+    return store
 
 
 def kill_with_recorder(run):
@@ -89,6 +105,28 @@ def test_runs_that_race_for_a_fresh_store_are_all_recorded(folder):
         assert run.info.status == "FINISHED"
 
 
+def test_single_runs_on_one_input_get_their_gaps_to_the_best_of_them(folder):
+    from windray.runs.tracking.gaps import update_gaps
+
+    client, _ = [recorded_runs(folder, seed) for seed in "012"][-1]
+    # Recorders that close at the same moment can each miss the other; the next one mends that.
+    update_gaps(
+        client, client.get_experiment_by_name("windray").experiment_id, newest_journal(folder / "0")
+    )
+    powers = [
+        [
+            oracle.power(problem.wind, layout_in(folder / seed, i))
+            for i, problem in enumerate(PROBLEMS)
+        ]
+        for seed in "012"
+    ]
+    best = [max(column) for column in zip(*powers, strict=True)]
+    for seed, own in zip("012", powers, strict=True):
+        expected = fmean(100 * (1 - power / top) for power, top in zip(own, best, strict=True))
+        (run,) = recorded_runs(folder, seed)[1]
+        assert run.data.metrics["gap_percent"] == pytest.approx(expected, abs=1e-9)
+
+
 def test_a_run_is_recorded_whole(racers, tmp_path):
     (folder, stdout), (client, (run,)) = racers, recorded_runs(racers[0], "0")
     assert (run.data.params["seed"], run.data.params["algorithm.beam.width"]) == ("0", "32")
@@ -96,6 +134,10 @@ def test_a_run_is_recorded_whole(racers, tmp_path):
     assert tags["input.sha256"] == hashlib.sha256((folder / "in.txt").read_bytes()).hexdigest()
     assert tags["windray.version"] == __version__
     assert int(tags["hardware.usable_cores"]) >= 1
+    assert tags["mlflow.source.name"] == f"windray {__version__}"
+    (used,) = client.get_run(run.info.run_id).inputs.dataset_inputs
+    assert (used.dataset.name, used.dataset.digest) == ("in.txt", tags["input.sha256"][:8])
+    assert json.loads(used.dataset.source) == {"uri": str(folder / "in.txt")}
 
     artifacts = Path(client.download_artifacts(run.info.run_id, "", tmp_path))
     with (artifacts / "improvements.csv").open() as file:
@@ -139,29 +181,27 @@ def test_a_signal_leaves_valid_layouts_a_killed_run_and_no_process(folder, numbe
 
 def test_the_next_recorder_marks_a_dead_run_and_log_completes_it(folder):
     run = start(*ENDLESS, IN_PROCESS, "out=dead", cwd=folder)
-    name = wait_for_journal(folder / "dead", lambda record: "opened" in record.marks).path.name
+    name = wait_for_journal(folder / "dead", lambda journal: "opened" in journal.marks).path.name
     kill_with_recorder(run)
 
     def statuses():
         return [run.info.status for run in runs_of(name, folder / "mlruns/mlflow.db")[1]]
 
     assert statuses() == ["RUNNING"]
-    assert windray("log", "doomed", cwd=folder).returncode == 0
+    open_store(quote(str(folder / "mlruns/mlflow.db")))
     assert statuses() == ["KILLED"]
     assert windray("log", "dead", cwd=folder).stderr == "Recorded 1 run\n"
     _, (completed,) = recorded_runs(folder, "dead")
     assert completed.data.metrics["power_kW/p01"] > 0
 
 
-@pytest.mark.parametrize("fault", ["corrupt", "read-only", "locked", "server down"])
+@pytest.mark.parametrize("fault", ["corrupt", "locked", "server down"])
 def test_a_failing_store_does_not_touch_the_solve(folder, tmp_path, monkeypatch, fault):
     database = shutil.copy(folder / "mlruns/mlflow.db", tmp_path)
     uri = f"sqlite:///{database}?timeout=0.1"
     with socket.socket() as silent, sqlite3.connect(database) as other_writer:
         if fault == "corrupt":
             Path(database).write_text("not a database" * 100)
-        elif fault == "read-only":
-            uri = f"sqlite:///file:{database}?mode=ro&uri=true"
         elif fault == "locked":
             other_writer.execute("BEGIN EXCLUSIVE")
         else:
@@ -184,3 +224,16 @@ def test_a_failing_store_does_not_touch_the_solve(folder, tmp_path, monkeypatch,
         assert windray("log", ".", cwd=tmp_path).returncode == 0
         assert len(recorded_runs(tmp_path, ".", "mlflow.db")[1]) == 1
         assert not (tmp_path / "mlruns").exists()
+
+
+def test_a_read_only_store_fails_too_and_leaves_the_journal_as_it_was(folder, tmp_path):
+    from mlflow.exceptions import MlflowException
+
+    from windray.runs.tracking.mlflow_run import MlflowRun
+
+    store = open_store(f"file:{released_store(tmp_path)}?mode=ro&uri=true")
+    journal = newest_journal(folder / "doomed")
+    before = journal.path.read_text()
+    with pytest.raises(MlflowException, match="readonly"):
+        MlflowRun(store, journal)
+    assert journal.path.read_text() == before

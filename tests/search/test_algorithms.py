@@ -78,6 +78,14 @@ def test_a_stop_ends_an_endless_task(algorithm, settings):
     assert problem.power(last) >= problem.power(first) - 0.1
 
 
+@pytest.mark.parametrize("algorithm", ["anneal", "beam"])
+def test_a_task_that_is_stopped_while_hot_gives_back_its_start(algorithm, settings):
+    problem, stop = random_problem(0), threading.Event()
+    first = run(problem, settings, "greedy", 0)
+    stop.set()
+    assert np.array_equal(run(problem, settings, algorithm, 1, (first,), 0.1, 1e9, stop), first)
+
+
 def test_the_seed_decides_the_layout(settings):
     problem = random_problem(0)
     first, again, other = (run(problem, settings, "anneal", seed, heat=0.1) for seed in (1, 1, 2))

@@ -35,7 +35,7 @@ def discs(layout, radii):
         *((3, 10, 20, "speed"), (3, 10, 20, "power"), (5, 5, 10, "speed"), (5, 5, 10, "power")),
         *((5, 5, 12, "speed"), (10, 10, 20, "speed"), (10, 10, 30, "power")),
         *(
-            (12, 30, 110, "power"),
+            pytest.param((12, 30, 110, "power"), marks=pytest.mark.slow),
             (6, 3, 17, "power", 0.9),
             (4, 2, 8, "speed", 1),
             (1, 1, 1, "speed", 0),
@@ -65,6 +65,7 @@ def test_the_qubo_has_the_lattices_energies(tmp_path):
     assert -samples.first.energy == pytest.approx(site_oracle.lattice_optimum(4, 3, 5, 1, 0.4))
 
 
+@pytest.mark.slow
 def test_a_sample_of_the_exported_qubo_is_scored(tmp_path):
     source = write(tmp_path, lattice(3, 3, 4))
     model = dimod.BinaryQuadraticModel.from_serializable(json.loads(run("qubo", source).stdout))
@@ -106,6 +107,7 @@ def test_without_a_count_the_most_that_fit_are_found(tmp_path, radius, most):
 
 
 @pytest.mark.parametrize("portfolio", ["anneal", "tabu", "beam", "greedy"])
+@pytest.mark.slow
 def test_mixed_radii_keep_clear_of_holes_and_fixed_discs(tmp_path, portfolio):
     hole, fixed, radii = (
         [[300, 300], [600, 300], [450, 700]],
@@ -124,6 +126,7 @@ def test_mixed_radii_keep_clear_of_holes_and_fixed_discs(tmp_path, portfolio):
     assert site_oracle.all_inside(shapely.Polygon(ELL, [hole]), found)
 
 
+@pytest.mark.slow
 def test_too_many_discs_are_labelled_infeasible_with_their_least_overlap(tmp_path):
     source = write(tmp_path, {"kind": "packing", "boundary": SQUARE, "radius": 0.3, "count": 2})
     done = run("solve", source, "work=2e7", "tracking=none", cwd=tmp_path)
@@ -161,12 +164,14 @@ def test_a_lone_turbine_goes_to_the_windiest_corner(tmp_path):
     assert found.layout[0] == pytest.approx([2400, 0], abs=1)
 
 
+@pytest.mark.slow
 def test_a_seed_repeats_under_a_budget_of_work(tmp_path):
     first, again, other = (solve(tmp_path, SITE, seed=seed).layout for seed in (1, 1, 2))
     assert np.array_equal(first, again)
     assert not np.array_equal(first, other)
 
 
+@pytest.mark.slow
 def test_a_tight_site_is_packed_and_an_overfull_one_says_how_many_fit(tmp_path):
     # Twenty points fit in a unit square up to a distance of 0.28661.
     tight = SITE | {"boundary": (2000 * np.array(SQUARE)).tolist(), "count": 20, "min_spacing": 573}

@@ -22,7 +22,8 @@ _Values: TypeAlias = Interval | Choice
 def plan(composer: Composer, overrides: Sequence[str]) -> list[JobConfig] | Tuning:
     """Checks all that can be checked before the first job."""
     given = dict(map(_parse, overrides))
-    sweeper = composer.hydra(first_values(overrides))["sweeper"]
+    firsts = {key: each.values[0] for key, each in given.items() if isinstance(each, Choice)}
+    sweeper = composer.hydra(_overrides(firsts))["sweeper"]
     planned = (f"{key}={values}" for key, values in (sweeper.get("params") or {}).items())
     values = dict(map(_parse, planned)) | given
     if "check_seeds" in sweeper:

@@ -11,7 +11,7 @@ from windray.core.problem import SearchSpace
 from windray.core.settings import AlgorithmSettings, Settings
 from windray.portfolio.coordinator import Coordinator
 
-READY, ALL_READY, DONE = "ready", "staffed", "done"
+READY, ALL_READY, DONE = "ready", "all ready", "done"
 
 
 @dataclass(frozen=True)

@@ -102,22 +102,18 @@ class PlaneKernels:
         """A value is the farm's yield, counted in lone turbines."""
         return self.anneal(layouts, BatchSettings())
 
-    def anneal(self, layouts: Layouts, batch_settings: BatchSettings) -> Population:
-        return self._run(
-            "anneal_batch", layouts, batch_settings, batch_settings.steps * batch_settings.looks
-        )[0]
+    def anneal(self, layouts: Layouts, settings: BatchSettings) -> Population:
+        return self._run("anneal_batch", layouts, settings, settings.steps * settings.looks)[0]
 
-    def repair(self, layouts: Layouts, batch_settings: BatchSettings) -> Population:
+    def repair(self, layouts: Layouts, settings: BatchSettings) -> Population:
         vacancies = int(np.count_nonzero(layouts[0, :, 0] >= VACANT))
-        return self._run(
-            "repair_batch", layouts, batch_settings, vacancies * batch_settings.windows
-        )[0]
+        return self._run("repair_batch", layouts, settings, vacancies * settings.windows)[0]
 
-    def propose(self, layouts: Layouts, batch_settings: BatchSettings) -> tuple[Floats, Layouts]:
-        """For each layout and window: its value with `effort.slot` filled, and that place."""
-        windows = batch_settings.windows
+    def propose(self, layouts: Layouts, settings: BatchSettings) -> tuple[Floats, Layouts]:
+        """For each layout and window: its value with `settings.slot` filled, and that place."""
+        windows = settings.windows
         population, places = self._run(
-            "propose_batch", layouts, batch_settings, windows * batch_settings.looks, windows
+            "propose_batch", layouts, settings, windows * settings.looks, windows
         )
         found = self._memory.download(places).reshape(len(layouts), windows, 3)
         return population.values[:, None] + found[..., 2], found[..., :2]
@@ -130,7 +126,7 @@ class PlaneKernels:
         self,
         kernel: str,
         layouts: Layouts,
-        batch_settings: BatchSettings,
+        settings: BatchSettings,
         looks: int,
         places_each: int = 0,
     ) -> tuple[Population, Any]:
@@ -145,7 +141,7 @@ class PlaneKernels:
         structs = (
             self._structs[self.sketching],
             batch,
-            np.array([tuple(batch_settings)], BATCH_SETTINGS),
+            np.array([tuple(settings)], BATCH_SETTINGS),
         )
         memory.run(self.plane.model, kernel, teams, structs)
         pairs = items * (size + looks) * size * self.directions

@@ -36,22 +36,22 @@ def check(device: Device, space: SearchSpace) -> None:
 def _check_plane(device: Device, plane: Plane) -> None:
     kernels, cpu = (each.plane_kernels(plane, np.random.default_rng(0)) for each in (device, Cpu()))
     pitch = plane.pitch(plane.count)
-    batch_settings = BatchSettings(plane.count, 1, 3, 0, 0.0, pitch / 10, pitch, pitch, 0.3)
+    settings = BatchSettings(plane.count, 1, 3, 0, 0.0, pitch / 10, pitch, pitch, 0.3)
 
     def compare(name: str, ours: ArrayLike, theirs: ArrayLike) -> None:
         if not np.allclose(ours, theirs, rtol=0, atol=_TOLERANCE):
             raise SelfCheckError(f"after {name} the results differ from the CPU's")
 
-    built = kernels.repair(np.full((2, plane.count, 2), VACANT, np.float32), batch_settings)
+    built = kernels.repair(np.full((2, plane.count, 2), VACANT, np.float32), settings)
     compare("greedy", built.values, cpu.evaluate(built.layouts).values)
-    moved = kernels.anneal(built.layouts, batch_settings)
+    moved = kernels.anneal(built.layouts, settings)
     compare("annealing", moved.values, cpu.evaluate(moved.layouts).values)
     if not (len(moved.whole().values) == 2 and (moved.values > built.values - _TOLERANCE).all()):
         raise SelfCheckError("annealing lost yield or turbines")
-    compare("confining", cpu.repair(moved.layouts, batch_settings).layouts, moved.layouts)
+    compare("confining", cpu.repair(moved.layouts, settings).layouts, moved.layouts)
     layouts = moved.layouts.copy()
     layouts[:, 0] = VACANT
-    values, places = kernels.propose(layouts, batch_settings)
+    values, places = kernels.propose(layouts, settings)
     layouts[:, 0] = places[[0, 1], values.argmax(axis=1)]
     compare(
         "proposing",

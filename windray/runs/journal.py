@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 from windray.core.errors import InputError
 from windray.problems.input import Kind
-from windray.problems.kinds import kind_named
+from windray.problems.kinds import KINDS, kind_named
 
 VERSION = 1
 FOLDER = "windray-runs"
@@ -90,7 +90,9 @@ class Journal:
 
     @property
     def kind(self) -> Kind:
-        return kind_named(self.start["input"].get("kind", "contest"))
+        if (name := self.start["input"].get("kind", "contest")) not in KINDS:
+            raise InputError(f"{self.path}, line 1: this windray knows no problem of kind {name}")
+        return kind_named(name)
 
     def best(self) -> dict[int, Entry]:
         return {solution["problem"]: solution for solution in self.solutions}

@@ -61,6 +61,7 @@ def test_horns_rev_gives_the_published_energy_of_each_turbine(tmp_path, rotor, e
 
 
 @pytest.mark.parametrize("model", ["centre", "overlap", "iea37"])
+@pytest.mark.slow
 def test_random_layouts_match_pywake(tmp_path, model):
     from py_wake.deficit_models import IEA37SimpleBastankhahGaussianDeficit, NOJDeficit
     from py_wake.deficit_models.utils import ct2a_mom1d
