@@ -19,7 +19,13 @@ LATTICE = "{kind: lattice, rows: 22, columns: 8, count: 60, objective: power}"
 
 def layouts(checkout: Path, source: Path, settings: str) -> dict[str, bytes]:
     with tempfile.TemporaryDirectory() as out:
-        command = ["bash", checkout / "run.sh", source, *settings.split(), "tracking=none"]
+        command = [
+            "bash",
+            str(checkout / "run.sh"),
+            str(source),
+            *settings.split(),
+            "tracking=none",
+        ]
         subprocess.run(command, cwd=out, check=True, capture_output=True)
         return {path.name: path.read_bytes() for path in Path(out).glob("layout*")}
 

@@ -5,6 +5,7 @@ import pytest
 import yaml
 from support import ROOT
 
+from windray.core.errors import InputError
 from windray.problems.kinds import read_yaml_input
 
 EXAMPLE = ROOT / "examples" / "site"
@@ -13,6 +14,7 @@ needs_data = pytest.mark.skipif(
     not DATA.is_dir(), reason="needs the public files in ../shared/data"
 )
 
+LAYOUT = np.array([[0.0, 0], [700, 100], [200, 900], [1500, 400]])
 SQUARE = [[0, 0], [1, 0], [1, 1], [0, 1]]
 ELL = [[0, 0], [2400, 0], [2400, 900], [1000, 900], [1000, 2200], [0, 2200]]
 SITE = {
@@ -21,6 +23,21 @@ SITE = {
     "boundary": ELL,
     "count": 7,
 }
+TAB = """A mast
+55.0 8.0 105.0
+4 1.0 0.0
+      10 20 30 40
+ 6.0 500 250 100 0
+ 10.0 500 500 400 500
+ 12.0 0 250 500 500
+"""
+POW = """A turbine
+105 160  hub and rotor
+1.0 1000.0 1.225
+4 350 0.8 a comment
+11 6000 0.6
+25 6000 0.05
+"""
 
 
 def write(folder, document, files=None):
@@ -51,3 +68,18 @@ def wrg(scales, pitch=2500, name="Point"):
         head += f"{scale:5.1f}{2:6.2f}{0:15}{4:3}"
         lines.append(head + f"{250:4}{round(10 * scale):4}{200:5}" * 4)
     return "\n".join(lines) + "\n"
+
+
+def mean_speed(farm):
+    histogram = farm.physics.climate.distribution
+    return farm.physics.climate.factor * histogram.shares.sum(axis=0) @ histogram.speeds
+
+
+def refusal(folder, files=None, **changes):
+    with pytest.raises(InputError) as error:
+        site(folder, files, **changes)
+    return str(error.value).replace(f"{folder}/", "")
+
+
+def notes(folder, files=None, **changes):
+    return "\n".join(yaml_input(folder, SITE | changes, files).notes)

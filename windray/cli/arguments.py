@@ -14,7 +14,7 @@ settings, as key=value (--cfg job lists all):
   workers     number of CPU actors, or auto (auto)
   cores       number of cores to use, or auto (auto)
   out         folder for the results (.)
-  start       folder of earlier layouts to continue from
+  start       a result folder, or a layout's file, to continue from
   work        budget in moves scored, under which a seed repeats exactly
   tracking    mlflow or none (mlflow)
   experiment  a ready sweep: algorithms, seeds, heat or cooling

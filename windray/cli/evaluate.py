@@ -6,7 +6,7 @@ from argparse import Namespace
 from windray.core.errors import InputError
 from windray.problems.kinds import is_yaml, read_yaml_input
 from windray.problems.yaml_input import RESULT_VERSION
-from windray.runs.terminal import print_table, say
+from windray.runs.terminal import print_table, say, say_how_read
 
 
 def run(arguments: Namespace) -> int:
@@ -14,8 +14,9 @@ def run(arguments: Namespace) -> int:
         raise InputError(f"{path}: evaluate takes a YAML file; a contest file goes with verify")
     source = read_yaml_input(path)
     facts = source.evaluate(source.read_any_layout(arguments.layout))
-    for note in (*source.notes, *(f"this layout is not valid: {f}" for f in facts["faults"])):
-        say(f"windray: {note}")
+    say_how_read(source)
+    for fault in facts["faults"]:
+        say(f"windray: this layout is not valid: {fault}")
     if arguments.json:
         print(json.dumps({"version": RESULT_VERSION, "kind": source.kind.name} | facts, indent=2))
     elif tables := source.tables(facts):

@@ -6,7 +6,7 @@ the worker actors take over. If they end early, the threads carry on.
 
 import math
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -61,17 +61,28 @@ class Engine:
         deadline = self._simulated or clock.ending_earlier(shutdown)
         self._coordinator = Coordinator(problems, self._spaces, settings, deadline, clock)
 
-    def answer_all(self, starts: Sequence[Layout] = ()) -> None:
+    def answer_all(self, starts: Mapping[int, Layout] | None = None) -> None:
         """Gives every problem a first answer, before anything else competes for the cores."""
         worker, thread = self._local_worker(), WorkerThread(_LOCAL, 0)
         for index, space in enumerate(self._spaces):
             if self._stop.is_set():
                 worker.stop()
-            task = self._coordinator.first_task(thread, index, "start" if starts else "greedy")
-            outcome = Outcome(starts[index], 0.0, 0.0) if starts else worker.run(task)
+            start = starts.get(index) if starts else None
+            given = space.given if isinstance(space, Plane) else None
+            for layout in (each for each in (start, given) if each is not None):
+                self._coordinator.first_task(thread, index, "start")
+                self._publish(self._coordinator.submit(thread, Outcome(layout, 0.0, 0.0)))
+            if start is not None:
+                continue
+            task = self._coordinator.first_task(thread, index)
+            outcome = worker.run(task)
             if isinstance(space, Plane) and len(outcome.layout) < space.least_count:
-                outcome = pack_first_layout(
-                    space, task, self._settings.algorithm, self._clock, self._stop
+                outcome = (
+                    Outcome(given, 0.0, 0.0)
+                    if given is not None
+                    else pack_first_layout(
+                        space, task, self._settings.algorithm, self._clock, self._stop
+                    )
                 )
             self._publish(self._coordinator.submit(thread, outcome))
 

@@ -86,10 +86,21 @@ class Climate:
     directions: int | None = FINE_DIRECTIONS
     factor: float = 1.0  # on all speeds, for shear
     turn: float = 0.0  # in degrees, clockwise
+    position: tuple[float, float] | None = None  # latitude and longitude of the mast, if known
+    origin: str = ""  # how it was read, for the user
 
     @property
     def varies(self) -> bool:
         return isinstance(self.distribution, Weibull) and self.distribution.varies
+
+    def mean_speed(self) -> float:
+        """Over all sectors, and over all nodes of a grid."""
+        if isinstance(given := self.distribution, Histogram):
+            return self.factor * float(given.shares.sum(axis=0) @ given.speeds / given.shares.sum())
+        nodes = given.nodes.reshape(-1, *given.nodes.shape[2:])
+        frequency, scale, shape = nodes[:: max(len(nodes) // 1000, 1)].transpose(1, 0, 2)
+        means = scale * np.vectorize(math.gamma)(1 + 1 / np.maximum(shape, 0.1))
+        return self.factor * float((frequency * means).sum() / frequency.sum())
 
     def turned(self, degrees: float) -> "Climate":
         return replace(self, turn=self.turn + degrees)

@@ -76,7 +76,7 @@ _ANY_WAY = Rose.one_way((math.cos(1), math.sin(1)), ())
 
 @dataclass(frozen=True, eq=False)
 class Plane:
-    """Lengths are in `unit`s from `origin`, except in `start`."""
+    """Lengths are in `unit`s from `origin`, except in `start` and `given`."""
 
     model: str  # the name of a kernel policy
     origin: Floats
@@ -84,6 +84,7 @@ class Plane:
     ground: PlaneRegion
     radii: Floats  # of the new turbines' discs, rising
     start: Points = field(default_factory=no_points)  # valid, but perhaps short of turbines
+    given: Points | None = None  # a valid layout of the input's own, which no result may fall below
     as_many_as_fit: bool = False  # else there is a turbine for every radius
     discs_inside: bool = False  # else only their centres are
     fixed: Points = field(default_factory=no_points)

@@ -7,6 +7,8 @@ import numpy as np
 
 from windray.core.arrays import Floats
 
+AIR_DENSITY = 1.225  # kg/m³, for which power curves are taken to hold
+
 
 class Curve(NamedTuple):
     """Linear between its points, and `outside` beyond them."""
@@ -47,3 +49,4 @@ class Turbine:
     hub_height: float
     power: Curve | Cubic
     thrust: Curve | None
+    origin: str = ""  # how it was read, for the user

@@ -1,13 +1,13 @@
 """YAML and JSON as trees whose every value can name its file, line and key in an error."""
 
+import copy
 import difflib
-import hashlib
 import math
 import os
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,36 +15,16 @@ import numpy as np
 import yaml
 
 from windray.core.arrays import Floats
-from windray.core.errors import InputError, import_extra
-from windray.formats.text import Text, read_bytes, to_text
+from windray.core.errors import InputError
+from windray.formats.context import ReadContext
+from windray.formats.netcdf import read_netcdf
+from windray.formats.text import Text
+from windray.formats.units import LENGTH
+
+REFUSAL = "this cannot be honoured"
 
 _DEEPEST_INCLUDE = 20
-_LENGTH = re.compile(r"(.*?)\s*(D|m)?", re.IGNORECASE | re.DOTALL)
-
-
-@dataclass
-class ReadContext:
-    """What is gathered while one input and the files that it names are read."""
-
-    notes: list[str] = field(default_factory=list)  # for the user
-    files: list[Path] = field(default_factory=list)
-    digest: Any = field(default_factory=hashlib.sha256)
-
-    def text(self, path: Path) -> Text:
-        self.files.append(path)
-        self.digest.update(data := read_bytes(path))
-        # Folding widths would change the names of files.
-        return Text(path, to_text(data, path, fold=path.suffix.lower() not in (".yaml", ".yml")))
-
-    def document(self, text: Text, depth: int = 0) -> "Node":
-        try:
-            value = yaml.load(text.content, _Loader)
-        except yaml.MarkedYAMLError as error:
-            line = error.problem_mark.line + 1 if error.problem_mark else 1
-            raise text.error(line, f"this is not valid YAML: {error.problem}") from None
-        except (yaml.YAMLError, ValueError, TypeError, RecursionError) as error:
-            raise InputError(f"{text.path}: this is not valid YAML: {error}") from None
-        return Node(value, self, text.path, depth=depth)
+_LENGTH = re.compile(r"(.*?)\s*(D|m|km|ft)?", re.IGNORECASE | re.DOTALL)
 
 
 class _Mapping(dict[str, Any]):
@@ -70,6 +50,17 @@ _Loader.add_constructor("tag:yaml.org,2002:map", _Loader.mapping)
 _Loader.add_constructor("!include", lambda _, node: _Include(str(node.value)))
 
 
+def parse_yaml(text: Text, context: ReadContext, depth: int = 0) -> "Node":
+    try:
+        value = yaml.load(text.content.rstrip("\x1a"), _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise text.error(line, f"this is not valid YAML: {error.problem}") from None
+    except (yaml.YAMLError, ValueError, TypeError, RecursionError) as error:
+        raise InputError(f"{text.path}: this is not valid YAML: {error}") from None
+    return Node(value, context, text.path, depth=depth)
+
+
 @dataclass(frozen=True)
 class Node:
     value: Any
@@ -84,6 +75,9 @@ class Node:
 
     def said(self, message: str) -> str:
         return f"{self.path}, line {self.line}: {self.key + ': ' if self.key else ''}{message}"
+
+    def note(self, message: str) -> None:
+        self.context.note(self.said(message))
 
     def __contains__(self, key: str) -> bool:
         return isinstance(self.value, dict) and self.value.get(key) is not None
@@ -139,11 +133,11 @@ class Node:
         return int(number)
 
     def length(self, diameter: float | None, low: float = 0.0) -> float:
-        """Metres, or rotor diameters when written like 2D."""
-        match = _LENGTH.fullmatch(self.value) if isinstance(self.value, str) else None
+        """Metres, unless it is written like 2D (rotor diameters), 1.5 km or 300 ft."""
+        match = _LENGTH.fullmatch(self.value.strip()) if isinstance(self.value, str) else None
         if not (match and match[2]):
             return self.number(low, 1e8)
-        unit = 1.0 if match[2].lower() == "m" else diameter
+        unit = diameter if match[2].lower() == "d" else LENGTH.factor_of(match[2])
         if unit is None:
             raise self.error("a length in diameters needs a turbine, and this input has none")
         return replace(self, value=match[1]).number(low / unit, 1e8 / unit) * unit
@@ -168,11 +162,27 @@ class Node:
             raise self.error("there are {} numbers here, but {} are needed".format(*sizes))
         return array
 
+    def without(self, *keys: str) -> "Node":
+        """For the keys that the caller has dealt with."""
+        if not any(key in self for key in keys):
+            return self
+        rest = copy.copy(self.value)
+        for key in keys:
+            rest.pop(key, None)
+        return replace(self, value=rest)
+
+    def first(self, *keys: str) -> "Node | None":
+        """The value under whichever spelling of a key is used."""
+        found = [self[key] for key in keys if key in self]
+        if len(found) > 1:
+            raise found[1].error(f"{found[0].key} is given too, and means the same")
+        return next(iter(found), None)
+
     def file(self) -> Text:
         """The file that this value names, from the folder of its own file."""
-        return self.context.text(self._named_file())
+        return self.context.text(self.named_file())
 
-    def _named_file(self) -> Path:
+    def named_file(self) -> Path:
         if not isinstance(self.value, str) or "\0" in self.value:
             raise self.error(f"{self._shown()} is not the name of a file")
         path = self.path.parent / os.path.expanduser(self.value)  # noqa: PTH111
@@ -199,23 +209,11 @@ class Node:
         named = replace(self, value=self.value.name)
         if self.depth >= _DEEPEST_INCLUDE:
             raise self.error("the files include each other without end")
-        if (path := named._named_file()).suffix.lower() == ".nc":
-            self.context.digest.update(read_bytes(path))
-            return replace(self, value=_netcdf(path))
-        return self.context.document(named.file(), self.depth + 1)._included()
+        if (path := named.named_file()).suffix.lower() == ".nc":
+            return replace(self, value=read_netcdf(path, self.context))
+        return parse_yaml(named.file(), self.context, self.depth + 1)._included()
 
     def _shown(self) -> str:
         kinds: dict[type, str] = {list: "a list", dict: "a mapping", type(None): "nothing"}
         shown = (name for kind, name in kinds.items() if isinstance(self.value, kind))
         return next(shown, None) or repr(self.value)[:40]
-
-
-def _netcdf(path: Path) -> dict[str, Any]:
-    """As windIO writes the same in YAML: coordinates are lists, and the rest has `dims`."""
-    with import_extra("netCDF4", path).Dataset(path.resolve()) as dataset:
-        return {
-            name: np.asarray(each[...]).tolist()
-            if each.dimensions == (name,)
-            else {"data": np.ma.asarray(each[...]).tolist(), "dims": list(each.dimensions)}
-            for name, each in dataset.variables.items()
-        }

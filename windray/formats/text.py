@@ -1,6 +1,7 @@
 """Text files as people save them, and files that are never seen half-written."""
 
 import codecs
+import contextlib
 import os
 import re
 import unicodedata
@@ -16,6 +17,8 @@ _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|nan|inf(inity)?)", re
 _COMMENT = re.compile(r"#.*")
 _BARE_COMMA = re.compile(r"\d,\d")
 _OTHER_SEPARATOR = re.compile(r";|\d[ \t]+[-+.\d]")
+_JAPANESE = re.compile(r"[\u3000-\u30ff\u4e00-\u9fff]{2}")
+_SHIFT_JIS_LEAD = re.compile(rb"[\x81-\x84\x88-\x90]")  # rare in Western text
 _TITLE_WORDS = 8  # enough to tell a title by
 _TO_SPACES = str.maketrans(',;"\x1a', "    ")
 
@@ -24,8 +27,17 @@ class Text(NamedTuple):
     path: Path
     content: str
 
+    @property
+    def suffix(self) -> str:
+        return suffix_of(self.path)
+
     def error(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.path}, line {line}: {cause}")
+
+
+def suffix_of(path: Path) -> str:
+    """In lower case, and that of the file inside if it is gzipped."""
+    return Path(path.name.lower().removesuffix(".gz")).suffix
 
 
 def read_bytes(path: Path) -> bytes:
@@ -36,7 +48,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def to_text(data: bytes, path: Path, *, fold: bool = True) -> str:
-    """Decodes UTF-8, UTF-16 or Shift-JIS, with plain line ends. `fold` narrows wide characters."""
+    """Decodes UTF-8, UTF-16, Shift-JIS or Windows-1252. `fold` narrows wide characters."""
     text = _decode(data)
     if fold and not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
@@ -50,13 +62,13 @@ def _decode(data: bytes) -> str:
         return data.decode("utf-16", errors="replace")
     if 0 in data[:2]:
         return data.decode("utf-16-le" if data[0] else "utf-16-be", errors="replace")
-    for encoding in ("utf-8-sig", "cp932"):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    # Any other code page can differ only in titles and comments.
-    return data.decode("latin-1")
+    with contextlib.suppress(UnicodeDecodeError):
+        return data.decode("utf-8-sig")
+    with contextlib.suppress(UnicodeDecodeError):
+        # A lone degree sign or umlaut of Windows's Western code page is valid Shift-JIS too.
+        if _JAPANESE.search(text := data.decode("cp932")) or _SHIFT_JIS_LEAD.search(data):
+            return text
+    return data.decode("cp1252", errors="replace")
 
 
 class Numbers:

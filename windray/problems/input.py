@@ -65,7 +65,8 @@ class Input(ABC):
     sha256: str  # of the file and of all that it names
     problems: Sequence[Problem]
     files: Sequence[Path] = ()  # all of those
-    notes: Sequence[str] = ()  # what the user should know of how it was read
+    summaries: Sequence[str] = ()  # of how each was understood
+    notes: Sequence[str] = ()  # of what the user might not expect
     result_names: Sequence[str] = ()  # of files that it writes, and that a user might have too
     grid_cells = 0
 
@@ -77,6 +78,17 @@ class Input(ABC):
     def read_layout(self, folder: Path, index: int) -> Layout:
         path = folder / self.kind.layout_name(index)
         return self.parse_layout(to_text(read_bytes(path), path), path, index)
+
+    def read_starts(self, path: Path) -> dict[int, Layout]:
+        """Valid layouts by problem: all of a result folder, or the one of a file."""
+        if path.is_dir():
+            return {index: self.read_layout(path, index) for index in range(len(self.problems))}
+        index, layout = self._read_start(path)
+        return {index: layout}
+
+    def _read_start(self, path: Path) -> tuple[int, Layout]:
+        """A file's layout, and the problem that it is for."""
+        return 0, self.parse_layout(to_text(read_bytes(path), path), path, 0)
 
     @abstractmethod
     def parse_layout(self, text: str, path: Path, index: int) -> Layout:

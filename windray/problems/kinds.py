@@ -38,10 +38,11 @@ def read_input(path: Path) -> Input:
 
 def read_yaml_input(path: Path) -> "YamlInput":
     """Every kind but the contest's is written in YAML, and named by its key `kind`."""
-    from windray.formats.document import ReadContext
+    from windray.formats.context import ReadContext
+    from windray.formats.document import parse_yaml
 
     context = ReadContext()
-    document = context.document(context.text(path))
+    document = parse_yaml(context.text(path), context)
     given, names = document.get("kind"), [name for name in KINDS if name != _TEXT_KIND]
     name = given.choice(names) if given else _DEFAULT_YAML_KIND
     source: YamlInput = pkgutil.resolve_name(KINDS[name])(document)

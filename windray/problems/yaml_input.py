@@ -10,9 +10,10 @@ from windray.core.arrays import Floats, Points
 from windray.core.errors import InputError
 from windray.core.events import Solution
 from windray.core.problem import Problem
-from windray.formats.crs import CoordinateFrame
-from windray.formats.document import Node, ReadContext
-from windray.formats.shapes import Shapes
+from windray.formats.context import ReadContext
+from windray.formats.document import Node
+from windray.formats.gis.crs import CoordinateFrame
+from windray.formats.gis.positions import Positions
 from windray.formats.text import Text
 from windray.problems.input import LAYOUT_CSV, Input, TextTable
 
@@ -26,7 +27,10 @@ class YamlInput(Input):
     def __init__(self, document: Node, problem: Problem) -> None:
         """Takes the document once the problem has been read from it."""
         self.path, self.sha256 = document.path, document.context.digest.hexdigest()
-        self.files, self.notes = document.context.files, document.context.notes
+        context = document.context
+        self.files, self.notes, self.summaries = context.files, context.notes, context.summaries
+        # What is said of a layout joins what is said of the input, but its file is no part of that.
+        self._context = ReadContext(context.notes, context.summaries)
         self.problems = [problem]
 
     @abstractmethod
@@ -47,10 +51,15 @@ class YamlInput(Input):
     def read_any_layout(self, path: Path | None) -> Points:
         if path is None:
             raise InputError(f"{self.path}: there is no layout in this file; name one after it")
-        return self._points(ReadContext().text(path / LAYOUT_CSV if path.is_dir() else path))
+        return self._points(self._context.text(path / LAYOUT_CSV if path.is_dir() else path))
 
     def parse_layout(self, text: str, path: Path, index: int) -> Points:
-        layout = self._points(Text(path, text))
+        return self._valid(self._points(Text(path, text)), path)
+
+    def _read_start(self, path: Path) -> tuple[int, Points]:
+        return 0, self._valid(self.read_any_layout(path), path)
+
+    def _valid(self, layout: Points, path: Path) -> Points:
         if faults := self.faults(layout):
             raise InputError(f"{path}: {faults[0]}")
         return layout
@@ -84,10 +93,7 @@ class YamlInput(Input):
         return {"x": layout[:, 0], "y": layout[:, 1]}
 
     def _points(self, text: Text) -> Points:
-        return Shapes(self._frame()).turbines_in(text, ReadContext()).points
-
-    def _frame(self) -> CoordinateFrame:
-        return CoordinateFrame()
+        return Positions(CoordinateFrame(self._context)).in_text(text).points
 
 
 def _shown(value: object) -> str:

@@ -24,7 +24,7 @@ from windray.problems.kinds import read_input
 from windray.runs.folder import EarlierLayouts, back_up_user_files, claim
 from windray.runs.journal import JournalWriter
 from windray.runs.reporter import Reporter
-from windray.runs.terminal import Terminal, say
+from windray.runs.terminal import Terminal, say, say_how_read
 from windray.runs.tracking.tracker import Tracker
 
 
@@ -46,16 +46,17 @@ class Job:
     source: Input
     settings: Settings
     varied: Mapping[str, str] = field(default_factory=dict)  # what sets it apart in its sweep
-    starts: list[Layout] = field(init=False)
+    starts: dict[int, Layout] = field(init=False, default_factory=dict)
 
     def __post_init__(self) -> None:
         require_device(self.settings)
         simd_level()
+        said = len(self.source.notes)
         self.source.check_solvable(Path(os.path.expanduser(self.settings.out)))  # noqa: PTH111
-        start, indices = self.settings.start, range(len(self.source.problems))
-        self.starts = (
-            [self.source.read_layout(Path(start).expanduser(), i) for i in indices] if start else []
-        )
+        if self.settings.start:
+            self.starts = self.source.read_starts(Path(self.settings.start).expanduser())
+        for note in self.source.notes[said:]:
+            say(f"windray: {note}")
 
     @property
     def name(self) -> str:
@@ -149,8 +150,7 @@ class Job:
 
 def open_input(path: Path) -> Input:
     source = read_input(path)
-    for note in source.notes:
-        say(f"windray: {note}")
+    say_how_read(source)
     return source
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TextIO
 
 from windray.core.clock import Clock
 from windray.core.events import Solution
-from windray.problems.input import Kind
+from windray.problems.input import Input, Kind
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -135,3 +135,8 @@ class Terminal:
                 f"{best.elapsed:.1f} s",
             )
         return table
+
+
+def say_how_read(source: Input) -> None:
+    for line in (*source.summaries, *(f"windray: {note}" for note in source.notes)):
+        say(line)

@@ -42,6 +42,11 @@ def read_layout(folder: Path, index: int, problem: ContestProblem) -> Layout:
     return parse_layout(to_text(read_bytes(path), path), path, index, problem)
 
 
+def problem_of(text: str) -> int:
+    """The number in a layout's header. With no header it is 0, and parsing says what is wrong."""
+    return int(found[5]) if (found := _HEADER.search(text)) else 0
+
+
 def parse_layout(text: str, path: Path, index: int, problem: ContestProblem) -> Layout:
     expected = _header(index, problem)
     found, wanted = _HEADER.search(text), _HEADER.search(expected)

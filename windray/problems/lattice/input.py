@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from windray.core.arrays import Floats, Layout, Points
 from windray.core.plane import MAX_TURBINES
-from windray.formats.document import Node, ReadContext
+from windray.formats.document import Node
 from windray.problems.input import Kind
 from windray.problems.lattice.model import OBJECTIVES, LatticeProblem
 from windray.problems.lattice.qubo import read_sample
@@ -45,7 +45,7 @@ class LatticeInput(YamlInput):
 
     def read_any_layout(self, path: Path | None) -> Points:
         if path and path.suffix.lower() == ".json":
-            return read_sample(ReadContext().text(path), self.lattice)
+            return read_sample(self._context.text(path), self.lattice)
         return super().read_any_layout(path)
 
     def picture(self, index: int, layout: Layout) -> "Figure":

@@ -3,15 +3,18 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import shapely
 
 from windray.core.arrays import Floats, Layout, Points, no_points
 from windray.core.errors import InputError
 from windray.core.events import Solution
 from windray.core.geometry.constraints import Constraints
 from windray.core.plane import MAX_TURBINES
-from windray.formats.crs import CoordinateFrame
-from windray.formats.document import Node, ReadContext
-from windray.formats.shapes import Shapes, Turbines, read_region
+from windray.formats.document import Node
+from windray.formats.gis.areas import check_nearby
+from windray.formats.gis.crs import CoordinateFrame
+from windray.formats.gis.positions import Positions, Turbines
+from windray.formats.gis.shapes import Shapes, read_region
 from windray.formats.text import Text
 from windray.problems.input import Kind
 from windray.problems.packing.model import PackingProblem, most_by_area
@@ -35,9 +38,13 @@ class PackingInput(YamlInput):
         radii = np.sort([each.length(None, 1e-9) for each in given.items()])
         if not len(radii):
             raise given.error("this list is empty")
-        shapes = Shapes(CoordinateFrame.of(document, least_size=float(radii[0])))
-        region, existing = read_region(document, shapes), document.get("existing")
-        fixed, fixed_radii = shapes.turbines(existing) if existing else Turbines(no_points())
+        frame = CoordinateFrame.of(document, least_size=float(radii[0]))
+        region, existing = read_region(document, Shapes(frame)), document.get("existing")
+        fixed, fixed_radii, _ = (
+            Positions(frame).read(existing) if existing else Turbines(no_points())
+        )
+        if existing:
+            check_nearby(shapely.MultiPoint(fixed), region.boundary, existing)
         if fixed_radii is None:
             if existing and len(fixed) and radii[0] != radii[-1]:
                 raise existing.error("among mixed radii each needs its own: write [x, y, radius]")
@@ -88,7 +95,7 @@ class PackingInput(YamlInput):
         """Rows are put in the order of their radii, if they have any."""
         if len(text.content.split()) == 1 and text.content.startswith("x,y"):
             return no_points()  # none fits
-        points, radii = Shapes(CoordinateFrame()).turbines_in(text, ReadContext())
+        points, radii, _ = Positions(CoordinateFrame(self._context)).in_text(text)
         wanted = self.packing.radii[: len(points)]
         if len(wanted) < len(points) or not (
             radii is None or np.allclose(np.sort(radii), wanted, atol=0)

@@ -1,7 +1,8 @@
 """A real site, and the problem of laying it out. Lengths are in metres, x east and y north."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
@@ -28,6 +29,7 @@ class SiteProblem:
     existing: Points = field(default_factory=no_points)
     layout: Points | None = None  # that the input itself proposes
     crs: str | None = None
+    names: Mapping[tuple[float, float], str] = field(default_factory=dict)  # by position
 
     def energy(self, layout: Points) -> Energy:
         """Of the layout's turbines, and then of the existing ones."""
@@ -52,6 +54,10 @@ class SiteProblem:
     def fault(self, layout: Points) -> str | None:
         return next(iter(self.faults(layout)), None)
 
+    def valid_layout(self) -> Points | None:
+        """The input's own, if it keeps the rules."""
+        return None if self.layout is None or self.faults(self.layout) else self.layout
+
     def upper_bound(self) -> float:
         """Only a farm that no wake touches is known to be the best."""
         if self.physics.climate.varies or self.count is None:
@@ -64,7 +70,7 @@ class SiteProblem:
         model = "TopHat" if isinstance(self.physics.wake, Jensen) else "Gaussian"
         diameter = self.physics.turbine.diameter
         plane = self._constraints(no_points()).plane(model, diameter, self._radii(self.count))
-        return with_wind(plane, self.physics)
+        return replace(with_wind(plane, self.physics), given=self.valid_layout())
 
     def self_check_space(self) -> Plane:
         thrust = Curve(np.array([4.0, 25.0]), np.array([0.8, 0.2]))

@@ -20,7 +20,11 @@ class Turn(NamedTuple):
 
 def under_turned_roses(site: SiteProblem, layout: Points) -> list[Turn]:
     """The baseline is the input's own layout, or else turbines spread out regardless of wind."""
-    baseline, energies = _spread_out(site) if site.layout is None else site.layout, {}
+    own = site.layout
+    baseline, energies = (
+        own if own is not None and len(own) == len(layout) else _spread_out(site),
+        {},
+    )
     for degrees in _TURNS:
         physics = replace(site.physics, climate=site.physics.climate.turned(degrees))
         energies[degrees] = [

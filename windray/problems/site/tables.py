@@ -14,12 +14,13 @@ def energy(facts: dict[str, Any]) -> list[TextTable]:
     """By turbine, by direction and in all."""
     rows = [
         (
-            f"{i}{' (existing)' * each['existing']}",
+            each["name"]
+            + " (existing)" * (each["existing"] and not each["name"].startswith("existing")),
             f"{each['x']:.1f}",
             f"{each['y']:.1f}",
             *_cells([each]),
         )
-        for i, each in enumerate(facts["turbines"], 1)
+        for each in facts["turbines"]
     ]
     by_turbine = TextTable(("turbine", "x", "y", *_TITLES), rows)
     sectors, grouped = defaultdict(list), len(facts["directions"]) > _MOST_DIRECTIONS

@@ -2,94 +2,95 @@
 
 import shapely
 
-from windray.core.geometry.region import Circle, Region
-from windray.formats import climates, turbines
-from windray.formats.crs import CoordinateFrame
-from windray.formats.document import Node
-from windray.formats.shapes import Shapes
+from windray.core.geometry.region import Region
+from windray.core.plane import MAX_TURBINES
+from windray.formats.document import REFUSAL, Node
+from windray.formats.gis.crs import CoordinateFrame
+from windray.formats.gis.positions import Positions
+from windray.formats.gis.shapes import Shapes
+from windray.formats.turbines.documents import farm_turbine, read_windio_turbine
+from windray.formats.turbines.reader import summarised, with_thrust
+from windray.formats.wind.reader import reported
+from windray.formats.wind.windio import read_resource
+from windray.formats.windio import farm_layout
 from windray.problems.site.energy import Physics
 from windray.problems.site.model import SiteProblem
 from windray.problems.site.wake import Iea37, Jensen
+from windray.problems.site.windio_wake import read_wake
 
-_REFUSAL = "this cannot be honoured"
-# Each setting of the analysis that we can follow, with the one value that we can follow it for.
-_FIXED_CHOICES = {
-    ("axial_induction_model",): "1D",
-    ("deflection_model", "name"): "None",
-    ("turbulence_model", "name"): "None",
-    ("blockage_model", "name"): "None",
-    ("superposition_model", "ws_superposition"): "Squared",
-    ("rotor_averaging", "background_averaging"): "center",
-    ("rotor_averaging", "wake_averaging"): "center",
-    ("wind_deficit_model", "use_effective_ws"): "False",
-}
+_SYSTEM = (
+    "name",
+    "site",
+    "wind_farm",
+    "attributes",
+    "optimisation",
+    "simulation_output",
+    "scada_data",
+)
+_SITE = ("name", "boundaries", "exclusions", "energy_resource", "bathymetry", "Bathymetry", "roads")
+_FARM = (
+    *("name", "layouts", "turbines", "turbine", "turbine_types"),
+    *("electrical_substations", "electrical_collection_array", "foundations", "O_&_M"),
+)
 
 
-def read_system(document: Node) -> SiteProblem:
-    document.only(
-        *("name", "site", "wind_farm", "attributes", "optimisation"),
-        *("simulation_output", "scada_data"),
+def read_system(system: Node, crs_from: Node, wake: Jensen | Iea37 | None = None) -> SiteProblem:
+    """`crs_from` is the document that may name a crs. A `wake` replaces the system's analysis."""
+    site = system.only(*_SYSTEM)["site"].only(*_SITE, cause=REFUSAL)
+    farm, resource, context = (
+        system["wind_farm"].only(*_FARM),
+        site["energy_resource"],
+        system.context,
     )
-    site = document["site"].only(
-        "name", "boundaries", "exclusions", "energy_resource", "bathymetry", "roads", cause=_REFUSAL
+    given = farm_turbine(farm)
+    turbine = summarised(read_windio_turbine(given), given.path, context)
+    climate = read_resource(resource, turbine.hub_height)
+    reported(climate, resource, resource.path, turbine.hub_height, has_options=False)
+    frame = CoordinateFrame.of(crs_from, turbine.diameter)
+    limits, design = _optimisation(system)
+    region = _region(site, limits, Shapes(frame))
+    spacing = 2 * turbine.diameter
+    if least := limits and limits.get("minimum_spacing"):
+        spacing = least.only("radius", cause=REFUSAL)["radius"].length(None, turbine.diameter)
+    listed_layout = farm_layout(farm) or (design and design.get("layout"))
+    own = Positions(frame, turbine.diameter).of_layout(listed_layout) if listed_layout else None
+    count = len(own.points) if own else None
+    if number := design and design.get("number_turbines"):
+        count = number.integer(1, MAX_TURBINES)
+    wake = wake or read_wake(system, resource)
+    physics = Physics(
+        with_thrust(turbine, context) if isinstance(wake, Jensen) else turbine, climate, wake
     )
-    turbine = turbines.from_windio(_turbine(document["wind_farm"]))
-    climate = climates.from_windio(site["energy_resource"], turbine.hub_height)
-    shapes = Shapes(CoordinateFrame(least_size=turbine.diameter))
-    spacing, parcels, zones = 2 * turbine.diameter, None, [site.get("exclusions")]
-    if wishes := document.get("optimisation"):
-        wishes.only("design_variables", "method", "constraints", cause=_REFUSAL)
-        if variables := wishes.get("design_variables"):
-            variables.only("layout", cause=_REFUSAL)
-    if limits := document.get("optimisation", "constraints"):
-        limits.only("minimum_spacing", "area_constraints", cause=_REFUSAL)
-        if given := limits.get("minimum_spacing"):
-            spacing = given.only("radius", cause=_REFUSAL)["radius"].length(None, turbine.diameter)
-        if areas := limits.get("area_constraints"):
-            parcels = areas.only("parcels", "exclusion_zones").get("parcels")
-            zones.append(areas.get("exclusion_zones"))
+    layout, names = (own.points, own.by_position()) if own else (None, {})
+    return SiteProblem(physics, spacing, region, count, layout=layout, crs=frame.crs, names=names)
+
+
+def _optimisation(system: Node) -> tuple[Node | None, Node | None]:
+    """Its constraints and its initial design."""
+    if not (wishes := system.get("optimisation")):
+        return None, None
+    wishes.only(
+        "design_variables", "method", "constraints", "initial_design", "final_design", cause=REFUSAL
+    )
+    if variables := wishes.get("design_variables"):
+        variables.only("layout", cause=REFUSAL)
+    if limits := wishes.get("constraints"):
+        limits.only("minimum_spacing", "area_constraints", cause=REFUSAL)
+    if design := wishes.get("initial_design"):
+        design.only("layout", "number_turbines", cause=REFUSAL)
+    return limits, design
+
+
+def _region(site: Node, limits: Node | None, shapes: Shapes) -> Region:
+    parcels, zones = None, [site.get("exclusions")]
+    if areas := limits and limits.get("area_constraints"):
+        parcels = areas.only("parcels", "exclusion_zones").get("parcels")
+        zones.append(areas.get("exclusion_zones"))
     region = shapes.region(site["boundaries"], [zone for zone in zones if zone])
-    if parcels:
-        allowed = shapes.boundary(parcels)
-        allowed = Region(allowed).boundary if isinstance(allowed, Circle) else allowed
-        region = Region(shapely.intersection(region.boundary, allowed), [region.excluded])
-        if not region.area > 0:
-            raise parcels.error("no parcel lies within the boundaries")
-    layout = shapes.turbines(document["wind_farm"]).points
-    physics = Physics(turbine, climate, _wake(document))
-    return SiteProblem(physics, spacing, region, len(layout), layout=layout, crs=shapes.frame.crs)
-
-
-def _turbine(farm: Node) -> Node:
-    if "turbine_types" not in farm:
-        return farm["turbines"]
-    types = dict(farm["turbine_types"].entries())
-    used = farm["layouts"].items()[0].get("turbine_types") if farm["layouts"].items() else None
-    names = {str(each.value) for each in used.items()} if used else set(types)
-    if len(names) != 1:
-        raise farm["turbine_types"].error(f"{_REFUSAL}; all turbines must be of one type")
-    return farm["turbine_types"][names.pop()]
-
-
-def _wake(document: Node) -> Jensen | Iea37:
-    notes, analysis = document.context.notes, document.get("attributes", "analysis")
-    if analysis:
-        analysis.only(*dict.fromkeys(keys[0] for keys in _FIXED_CHOICES), cause=_REFUSAL)
-        for keys, value in _FIXED_CHOICES.items():
-            if given := analysis.get(*keys):
-                given.choice([value])
-        if averaging := analysis.get("rotor_averaging"):
-            averaging.only("background_averaging", "wake_averaging", cause=_REFUSAL)
-    if not analysis or not (model := analysis.get("wind_deficit_model")):
-        notes.append(f"{document.path} names no wake model; using {Jensen()}")
-        return Jensen()
-    model.only("name", "wake_expansion_coefficient", "use_effective_ws", cause=_REFUSAL)
-    kind: type[Jensen | Iea37] = Jensen
-    if model["name"].choice(["Jensen", "Bastankhah2014"]) != "Jensen":
-        notes.append(model.said("Bastankhah2014 is taken in IEA Task 37's form, with Ct = 8/9"))
-        kind = Iea37
-    if not (expansion := model.get("wake_expansion_coefficient")):
-        return kind()
-    if "k_b" in expansion.only("k_a", "k_b", "free_stream_ti") and expansion["k_b"].number():
-        raise expansion["k_b"].error(f"{_REFUSAL}; wakes do not depend on turbulence here")
-    return kind(expansion["k_a"].number(0, 1) if "k_a" in expansion else Jensen().k)
+    if not parcels:
+        return region
+    allowed = Region(shapes.boundary(parcels)).boundary
+    region = Region(shapely.intersection(region.boundary, allowed), [region.excluded])
+    if not region.area > 0:
+        raise parcels.error("no parcel lies within the boundaries")
+    return region

@@ -116,7 +116,7 @@ class MlflowRun:
         values = {f"turbines/p{index:02d}": solution["turbines"]}
         if kind.problem_metric:
             values[kind.metric_of(index)] = solution["power"]
-        if earlier:
+        if earlier and algorithm in self._gains:  # not so a layout that the user gave
             self._gains[algorithm] += solution["power"] - earlier["power"]
             values[f"{kind.gain_metric}/{algorithm}"] = self._gains[algorithm]
         if len(self._best) == self.journal.start["input"]["problems"]:

@@ -1,0 +1,1 @@
+"""Boundaries, exclusions and turbines' positions, and the coordinates that they are given in."""

@@ -1,0 +1,1 @@
+"""Tables as people save them, in which every column has a meaning, a unit and a height."""

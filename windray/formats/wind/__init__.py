@@ -1,0 +1,1 @@
+"""Wind climates: time series, roses, Weibull sectors and resource grids."""
