@@ -27,7 +27,8 @@ def layouts(checkout: Path, source: Path, settings: str) -> dict[str, bytes]:
             "tracking=none",
         ]
         subprocess.run(command, cwd=out, check=True, capture_output=True)
-        return {path.name: path.read_bytes() for path in Path(out).glob("layout*")}
+        files = [*Path(out).glob("layout.csv"), *Path(out).glob("layout_t_p*.txt")]
+        return {path.name: path.read_bytes() for path in files}
 
 
 def main() -> None:

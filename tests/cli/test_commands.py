@@ -29,6 +29,16 @@ def source(tmp_path):
     return problem_file(tmp_path / "風 a=b,[c].txt", PROBLEMS)
 
 
+def test_start_takes_the_file_of_one_problem(source):
+    folder = source.parent
+    good = windray("solve", source, "work=3e7", "tracking=none", "out=a", cwd=folder)
+    again = windray(
+        "solve", source, "work=1", "tracking=none", "start=a/layout_t_p01.txt", cwd=folder
+    )
+    assert last_reports(again.stdout)[1] == last_reports(good.stdout)[1]
+    assert oracle.is_valid(PROBLEMS[0], layout_in(folder, 0))
+
+
 def test_generate_solve_and_verify(tmp_path):
     generated = windray("generate", "easy", "--seed", 5, "--count", 3)
     (tmp_path / "in.txt").write_text(generated.stdout)
@@ -65,7 +75,7 @@ def test_generate_solve_and_verify(tmp_path):
         (["solve", "{}", "seeed=1"], "did you mean seed?"),
         (["solve", "{}", "out=/dev/null/x"], "cannot write a folder of results there"),
         (["verify", "{}", "nowhere"], "nowhere: there is no such folder"),
-        (["solve", "{}", "start=nowhere"], "nowhere/layout_t_p00.txt: No such file"),
+        (["solve", "{}", "start=nowhere"], "nowhere: No such file"),
         (["solve", "{}", "{}"], "more inputs need -m"),
         (["report", "."], "no run of windray has left its record there"),
         (["solve"], "solve needs an input"),

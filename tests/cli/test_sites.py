@@ -8,6 +8,7 @@ import pytest
 from site_support import EXAMPLE, SITE, table, write
 from support import PATIENCE, ROOT, record_here, start, wait_for_journal, windray
 
+from windray import read_site, solve
 from windray.problems.kinds import read_yaml_input
 
 pytestmark = pytest.mark.slow
@@ -72,6 +73,28 @@ def test_a_sweep_takes_every_kind_and_its_report_draws_them(tmp_path):
     page = (tmp_path / "sweep" / "report.html").read_text()
     assert page.count('alt="Layout') == 3
     assert page.count("If the rose is turned") == 1
+
+
+@pytest.mark.filterwarnings("ignore:.*names no wake model")
+def test_a_result_is_never_below_the_inputs_own_layout_or_a_start_file(tmp_path, monkeypatch):
+    source = ROOT / "tests/formats/cases/windio-good-own-layout/site.yaml"
+    problem = read_site(source)
+    own = problem.power(problem.layout)
+    assert solve([problem], work=1).solutions[0].power == pytest.approx(own, rel=1e-14)
+
+    # With no layout of its own it needs the start, and with one a worse start does no harm.
+    bare = {"system": str(source.parents[1] / "windio-no-layout/site.yaml"), "count": 12}
+    for name, words in {
+        "poor": (write(tmp_path, bare),),
+        "started": (tmp_path / "input.yaml", f"start={source}"),
+        "own": (source, "start=poor/layout.geojson"),
+    }.items():
+        run = windray("solve", *words, "work=1", "tracking=none", f"out={name}", cwd=tmp_path)
+        assert "12 Weibull sectors" in run.stderr
+        energy = json.loads((tmp_path / name / "result.json").read_text())["aep_mwh"]
+        assert (energy >= own * (1 - 1e-14)) == (name != "poor")
+    _, (tracked,) = record_here(tmp_path / "own", monkeypatch)
+    assert tracked.data.metrics["aep_mwh"] == energy
 
 
 def test_a_run_continues_from_a_folder_and_verify_judges_it(tmp_path):

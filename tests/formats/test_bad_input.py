@@ -28,6 +28,8 @@ from windray import InputError
             "f.csv, line 3: Weibull A and k must be numbers",
         ),
         ({"wind": "f.csv"}, "dir,freq,A,k\n0,50,9,2\n90,50,9,2", "go evenly round"),
+        ({"wind": "f.csv"}, "u,v\n3,4\n5,(8)\n6,2\n", "line 3: in column 2, '(8)'"),
+        ({"wind": "f.csv"}, "dir,,8,12\n0,1,2,3\n120,1,2,3\n240,3,2,1\n", "column 2 has freq"),
         ({"wind": "f.wrg"}, wrg([[8, 9], [8, 9]], 500), "the grid does not reach"),
         ({"turbine": "f.wtg"}, "<a>\n<b></a>", "f.wtg, line 2: this is not valid XML"),
         ({"turbine": "f.pow"}, POW.replace("1000.0", "1.0"), "check the unit of power"),

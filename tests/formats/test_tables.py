@@ -20,6 +20,8 @@ VARIANTS = {
     "spaces": lambda t: t.replace(",", "   "),
     "Windows": lambda t: b"\xef\xbb\xbf" + t.replace("\n", "\r\n").encode(),
     "gzip": lambda t: gzip.compress(t.encode()),
+    "whole rows in quotes": lambda t: "\n".join(f'"{row}"' for row in t.split()),
+    "dashes for units": lambda t: t.replace("\n", "\n" + ",-" * t.split()[0].count(",") + "\n", 1),
     "UTF-16": lambda t: t.encode("utf-16"),
     "a title and comments": lambda t: f"Survey of 2024\n\n# checked\n{t}\n# end\n",
     "quotes and capitals": lambda t: "\n".join(
@@ -108,6 +110,35 @@ def test_a_summary_names_the_columns_units_height_gaps_and_mean(tmp_path):
         'Read s.csv: a time series of 3 records with 1 gap; "ws_100m (km/h)" as speed in km/h at '
         '100 m, "wd_100m" as direction; not used: "time", "ws_10m (kn)". '
         "The mean speed is 7.50 m/s at 100 m."
+    )
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "{time},{speed},{direction}",
+        '"{time}","{speed}","{direction}"',
+        '"Mast, 北",{speed}, {direction}',
+        "Mast A;{speed};{direction}",
+        "  {time}  {speed}\t {direction}",
+    ],
+)
+def test_a_long_series_is_read_whole_whatever_interrupts_it(tmp_path, monkeypatch, row):
+    monkeypatch.setattr("windray.formats.tables.rows._CHUNK", 300)
+    speeds = np.random.default_rng(0).integers(100, 2000, 900) / 100
+    header = row.format(time="time", speed="speed", direction="direction").replace("Mast", "id")
+    lines = [
+        row.format(time=f"2024-01-01T{i}", speed=v, direction=i % 360) for i, v in enumerate(speeds)
+    ]
+    lines[600:600] = [header, "", "# " + lines[0], row.format(time="Mean", speed=50, direction=0)][
+        : 3 if "Mast" in row else 4
+    ]
+    text = "\n".join([header, *lines])
+    joined = gzip.compress(text[:999].encode()) + gzip.compress(text[999:].encode())
+    assert mean_speed(site(tmp_path, {"s.gz": joined}, wind="s.gz")) == pytest.approx(speeds.mean())
+    lines[800] = row.format(time="2024-01-01T0", speed="fast", direction=0)
+    assert "s.csv, line 802: in column 2, 'fast'" in refusal(
+        tmp_path, {"s.csv": "\n".join([header, *lines])}, wind="s.csv"
     )
 
 

@@ -58,11 +58,15 @@ def require_small(path: Path, size: int) -> None:
 
 
 def _unpacked(data: bytes, path: Path) -> bytes:
+    stated = int.from_bytes(data[-4:], "little")
+    stated = stated if stated <= MAX_BYTES else 0  # a file that is cut short ends in anything
     try:
-        # Its own statement of its size wraps round at 4 GiB, so it is measured before it is kept.
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
-            size = file.seek(MAX_BYTES + 1)
-        require_small(path, size)
+            if len(content := file.read(stated + 1)) <= stated:
+                return content
+            # The stated size wraps round at 4 GiB, and is only the last part's of joined files.
+            del content
+            require_small(path, file.seek(MAX_BYTES + 1))
         return gzip.decompress(data)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{path}: this gzipped file is damaged ({error})") from None

@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import io
 import os
 import re
 import unicodedata
@@ -54,7 +55,9 @@ def to_text(data: bytes, path: Path, *, fold: bool = True) -> str:
         text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file")
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    if "\r" not in text:
+        return text
+    return io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
 
 
 def _decode(data: bytes) -> str:

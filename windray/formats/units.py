@@ -111,9 +111,9 @@ ANGLE = Dimension(
 )
 POWER = Dimension(
     "W, kW or MW",
-    ("kW", r"kwe?|kilowatts?", 1.0),
+    ("kW", r"k ?we?|kilowatts?", 1.0),
     ("W", r"w|watts?", 1e-3),
-    ("MW", r"mwe?|megawatts?", 1e3),
+    ("MW", r"m ?we?|megawatts?", 1e3),
     ("GW", r"gw", 1e6),
 )
 FORCE = Dimension("N, kN or MN", ("kN", "kn", 1.0), ("N", "n|newtons?", 1e-3), ("MN", "mn", 1e3))

@@ -23,7 +23,9 @@ def read_layers(source: Source) -> list[Layer] | Text:
 
 
 def layers_in(text: Text) -> list[Layer] | Text:
-    is_json = text.suffix not in YAML_SUFFIXES and text.content.lstrip().startswith("{")
+    is_json = text.suffix in (".json", ".geojson") or (
+        text.suffix not in YAML_SUFFIXES and text.content.lstrip().startswith("{")
+    )
     return [read_geojson(text)] if is_json else text
 
 

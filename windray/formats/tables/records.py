@@ -2,14 +2,16 @@
 
 import re
 from array import array
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from operator import itemgetter
+from typing import TypeAlias
 
 from windray.formats.context import ReadContext
 from windray.formats.tables.cells import decimal_marks, doubtful_mark, is_date, is_number
 from windray.formats.tables.columns import Column
-from windray.formats.tables.rows import COMMENT, numbered_lines, split
+from windray.formats.tables.regular import regular_rows
+from windray.formats.tables.rows import COMMENT, chunks, numbered_lines, split
 from windray.formats.tables.structure import Structure
 from windray.formats.text import Text
 
@@ -20,6 +22,8 @@ TOTAL = re.compile(
 _REMARK = re.compile(r"[^\W\d]{2,}[ :]+[^\W\d]|[^\W\d]{3,}\W*$|[^\W\d]{2,}:|[-=*_]{3}")
 _SAMPLED = 2000  # cells at each end, which show how numbers are written
 
+_Part: TypeAlias = tuple[Iterable[int], list[list[str]]]  # some records' lines, and their columns
+
 
 class Records:
     def __init__(self, text: Text, structure: Structure, width: int, context: ReadContext) -> None:
@@ -28,24 +32,20 @@ class Records:
         self._text, self._structure, self._width, self._context = text, structure, width, context
 
     def read(self, indices: Sequence[int]) -> None:
-        first, separator = self._structure.sample[0].line, self._structure.separator
-        flat: list[str] = []
-        lines, width = array("i"), self._width
-        pick = itemgetter(*indices, 0)  # one more, so that it always gives a tuple
-        for number, line in numbered_lines(self._text.content, separator):
-            if number < first:
-                continue
-            cells = split(line, separator)
-            if len(cells) != width or not cells[0][:1].isdigit():
-                cells = self._unusual(number, line, cells)
-            if cells:
-                flat += pick(cells)
-                flat.pop()
-                lines.append(number)
+        lines, columns = array("i"), [list[str]() for _ in indices]
+        for line, chunk in chunks(self._text.content):
+            numbers, parts = self._at_once(line, chunk, indices) or self._row_by_row(
+                line, chunk, indices
+            )
+            lines.extend(numbers)
+            for column, part in zip(columns, parts, strict=True):
+                column += part
         if not lines:
-            raise self._text.error(first, "there is no record in this table")
+            raise self._text.error(
+                self._structure.sample[0].line, "there is no record in this table"
+            )
         self.lines = lines
-        self.cells |= {index: flat[i :: len(indices)] for i, index in enumerate(indices)}
+        self.cells |= zip(indices, columns, strict=True)
 
     def thousands_mark(self, column: Column) -> str:
         """The mark of thousands in cells such as 1,200, or none if they have decimals."""
@@ -67,6 +67,38 @@ class Records:
     @cached_property
     def _decimal_marks(self) -> set[str]:
         return decimal_marks({cell for row in self._structure.sample[:200] for cell in row.cells})
+
+    def _at_once(self, line: int, chunk: str, indices: Sequence[int]) -> _Part | None:
+        """Only if every line is plainly a record."""
+        if line < self._structure.sample[0].line:
+            return None
+        if not (rows := regular_rows(chunk, self._structure.separator, self._width)):
+            return None
+        firsts = set(map(str.strip, rows.firsts_without_digit())) - self._usual_firsts
+        if not all(is_date(cell) or is_number(cell) for cell in firsts):
+            return None
+        return range(line, line + len(rows.starts)), [rows.column(i) for i in indices]
+
+    @cached_property
+    def _usual_firsts(self) -> set[str]:
+        """Words with which many records begin, such as a station's name."""
+        counts = Counter(row.cells[0] for row in self._structure.sample if row.has_data)
+        return {
+            cell
+            for cell, count in counts.items()
+            if cell and count > 9 and not TOTAL.fullmatch(cell)
+        }
+
+    def _row_by_row(self, line: int, chunk: str, indices: Sequence[int]) -> _Part:
+        first, separator = self._structure.sample[0].line, self._structure.separator
+        rows = {}
+        for number, text in numbered_lines(chunk, line, separator):
+            cells = split(text, separator) if number >= first else []
+            if cells and (len(cells) != self._width or not cells[0][:1].isdigit()):
+                cells = self._unusual(number, text, cells)
+            if cells:
+                rows[number] = cells
+        return rows.keys(), [[cells[i] for cells in rows.values()] for i in indices]
 
     def _unusual(self, number: int, line: str, cells: list[str]) -> list[str]:
         """The cells of a record that is short or begins with a word, and none of any other row."""

@@ -5,23 +5,52 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 
+from windray.formats.tables.cells import is_number
+from windray.formats.text import Text
+
 COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A)[# ]*")  # not a spreadsheet's #DIV/0!
 
 _WORD = re.compile(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]*[)\]])?')  # a unit stays with its name
 _SPACED_NUMBERS = re.compile(r"[-+]?\d+(,\d+)?( +[-+]?\d+(,\d+)?)+")
 _VOTING_LINES = 5
 _MOST_BREAKS = 20  # within a quoted cell
-_CHUNK = 2**20
+_CHUNK = 2**16  # characters
 
 
-def _lines_of(content: str) -> Iterator[str]:
-    """A chunk at a time, since a list of them all would take several times the text's memory."""
-    start = 0
+def chunks(content: str) -> Iterator[tuple[int, str]]:
+    """Runs of whole rows, and the line on which each begins.
+
+    A list of all the lines would take several times the text's memory.
+    """
+    start, line = 0, 1
     while start < len(content):
-        end = content.find("\n", start + _CHUNK)
-        end = len(content) if end < 0 else end
-        yield from content[start:end].replace("\x1a", "").split("\n")
-        start = end + 1
+        end = start + _CHUNK
+        for _ in range(_MOST_BREAKS):
+            end = len(content) if (found := content.find("\n", end + 1)) < 0 else found
+            if content.find('"', start, end) < 0 or content.count('"', start, end) % 2 == 0:
+                break
+        yield line, (chunk := content[start:end].replace("\x1a", ""))
+        start, line = end + 1, line + chunk.count("\n") + 1
+
+
+def unwrapped(text: Text) -> Text:
+    """A spreadsheet that did not split a table's rows saves each in the first cell of its own."""
+    last = [line for line in text.content[-_CHUNK:].split("\n") if re.search(r"\d[\s,;]", line)]
+    rows = [split(line, ",") for line in last[-_VOTING_LINES:]]
+    for first, *others in rows:
+        numbers = sum(map(is_number, re.split(r"[\s,;]+", first)))
+        if (
+            numbers < 2
+            or any(re.search(r"\d", cell) for cell in others)
+            or (others and re.search("[;\t]", first))
+        ):
+            return text
+    if not rows or all(
+        cells[0] == line for cells, line in zip(rows, last[-_VOTING_LINES:], strict=True)
+    ):
+        return text
+    lines = (split(line, ",")[0] for _, chunk in chunks(text.content) for line in chunk.split("\n"))
+    return Text(text.path, "\n".join(lines))
 
 
 def separator_of(last_lines: Sequence[str]) -> str:
@@ -33,7 +62,8 @@ def separator_of(last_lines: Sequence[str]) -> str:
     unquoted = [
         re.sub(r'"[^"]*"', "", line) for line in lines if not _SPACED_NUMBERS.fullmatch(line)
     ]
-    for mark in "\t;|,":
+    is_aligned = any(re.search(r"\d {2,}[-\d]", line) for line in unquoted)  # by tabs and spaces
+    for mark in "\t;|,"[is_aligned:]:
         if 2 * sum(mark in line for line in unquoted) > len(lines):
             return mark
     return " "
@@ -51,9 +81,9 @@ def split(line: str, separator: str) -> list[str]:
     return line.split(separator)
 
 
-def numbered_lines(content: str, separator: str) -> Iterator[tuple[int, str]]:
+def numbered_lines(chunk: str, first: int, separator: str) -> Iterator[tuple[int, str]]:
     """Those that are not blank, with any that a quoted cell runs over joined by spaces."""
-    lines = enumerate(_lines_of(content), 1)
+    lines = enumerate(chunk.split("\n"), first)
     opens = re.compile(rf'(?:^|{re.escape(separator)}) *"[^"]*$')
     held: list[tuple[int, str]] = []  # from the line in which a quote opens
     for number, line in lines:

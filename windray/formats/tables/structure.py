@@ -9,7 +9,7 @@ from typing import NamedTuple
 from windray.core.errors import InputError
 from windray.formats.tables.cells import is_date, is_gap, is_number
 from windray.formats.tables.columns import height_in, is_unit, is_unit_row
-from windray.formats.tables.rows import COMMENT, numbered_lines, separator_of, split
+from windray.formats.tables.rows import COMMENT, chunks, numbered_lines, separator_of, split
 from windray.formats.text import Text
 
 _HEAD_LINES = 2000  # loggers write several hundred before their header
@@ -58,8 +58,12 @@ def find_structure(text: Text, score: Callable[[Sequence[str]], int]) -> Structu
     wide = [row for row in last if row.filled > 1] or last
     width = Counter(len(row.cells) for row in wide).most_common(1)[0][0]
     last = [row for row in last if len(row.cells) == width]
-    lines = itertools.islice(numbered_lines(text.content, separator), _HEAD_LINES)
-    head = [_row(*line, separator, width) for line in lines]
+    lines = (
+        each
+        for first, chunk in chunks(text.content)
+        for each in numbered_lines(chunk, first, separator)
+    )
+    head = [_row(*line, separator, width) for line in itertools.islice(lines, _HEAD_LINES)]
     head = [row for row in head if row.filled]
     header, start = _header(head, _record_test(last), width, score)
     if not header:
@@ -127,7 +131,8 @@ def _header(
 
     def is_words(row: Row) -> bool:
         faulty = all(is_gap(cell) or cell.startswith("#") for cell in row.cells)
-        return row.is_comment or not (row.has_data or (faulty and row.cells[0] != "-"))
+        has_no_units = set(row.cells) <= {"-", ""} or row.cells[0] == "-"
+        return row.is_comment or not (row.has_data or (faulty and not has_no_units))
 
     def could_name(row: Row) -> bool:
         if row.has_data or row.filled < 2 or not is_words(row):

@@ -19,6 +19,7 @@ from windray.formats.tables.cells import parse_number
 from windray.formats.tables.columns import Column, Meaning, Vocabulary, is_unit, meaning_of
 from windray.formats.tables.header import columns_of
 from windray.formats.tables.records import Records
+from windray.formats.tables.rows import unwrapped
 from windray.formats.tables.structure import find_structure
 from windray.formats.text import Text
 from windray.formats.units import ANGLE, LENGTH, POWER, SPEED, Dimension, Unit
@@ -42,7 +43,8 @@ class Table:
                 if cell and not is_unit(cell)
             )
 
-        self.text, self.context, self._vocabulary = text, context, vocabulary
+        text = unwrapped(text)
+        self.text, self.context = text, context
         self._options = options if options and isinstance(options.value, dict) else None
         self._takes_options = options is not None
         structure = find_structure(text, score)

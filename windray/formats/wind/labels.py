@@ -14,7 +14,7 @@ _COMPASSES = (
 )
 _POINTS = {name: 22.5 * i for names in _COMPASSES for i, name in enumerate(names.split())}
 _CALM = ("CALM", "CALMS", "静穏")
-_NUMBER = r"(\d+(?:[.,]\d+)?)"
+_NUMBER = r"(\d+(?:[.,]\d+)?(?:e[+-]\d+)?)"
 _CLASS = re.compile(
     rf"(?:w[sd]|[uv])?[ _]*(?P<sign>[<>≤≥]=?)?[ (\[]*{_NUMBER}°?"
     rf"(?: ?(?:-|\u2013|to|\.\.|~|, ) ?<?{_NUMBER})?[ +)\]]*(?P<unit>[a-z°(\[][^,;]*)?",
@@ -71,6 +71,8 @@ def evenly_spaced(directions: Floats) -> bool:
 def _class(label: str) -> re.Match[str] | None:
     """What follows its numbers must be a unit."""
     match = _CLASS.fullmatch(label)
+    if match and not match[3] and label.startswith("("):
+        return None  # a spreadsheet's way to write a negative number
     unit = match["unit"] if match else None
     return None if unit and not (units.SPEED.parse(unit) or units.ANGLE.parse(unit)) else match
 

@@ -9,7 +9,7 @@ import numpy as np
 from windray.core.arrays import Floats
 from windray.core.climate import Climate
 from windray.formats import units
-from windray.formats.tables.cells import is_gap
+from windray.formats.tables.cells import is_gap, is_number
 from windray.formats.tables.columns import Column, height_in, meaning_of
 from windray.formats.tables.records import TOTAL
 from windray.formats.tables.table import Table
@@ -53,12 +53,11 @@ def is_matrix(table: Table) -> bool:
 
 def read_matrix(table: Table) -> Climate:
     corner, *top = table.header[0].cells
-    if (
-        table.header[0].length != max(row.length for row in table.sample)
-        and len(top) + 1 != table.width
-    ):
-        raise table.header_error(f"there are {len(top) + 1} labels for {table.width} columns")
+    top += [""] * (table.width - 1 - len(top))
     columns = [each for each, label in zip(table.columns[1:], top, strict=False) if is_label(label)]
+    for each, label in zip(table.columns[1:], top, strict=False):
+        if not label and any(map(is_number, table.sampled(each))):
+            raise table.header_error(f"{each} has frequencies, but no label")
     table.load(table.columns[0], *columns)
     side, top = table.words(table.columns[0]), [top[each.index - 1] for each in columns]
     shares = np.column_stack([table.numbers(each, None, _nothing) for each in columns])
