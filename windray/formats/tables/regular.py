@@ -59,13 +59,15 @@ def _cells(text: str, codes: NDArray[np.unsignedinteger], separator: str) -> _Sp
     if '"' not in text:
         return np.append(0, ends[:-1] + 1), ends
     is_quote = codes == _QUOTE
-    ends = ends[~np.logical_xor.accumulate(is_quote)[ends]]
-    if not len(ends):
-        return None
+    if spans := _within_quotes(ends, is_quote):
+        return spans
+    ends = ends[~np.logical_xor.accumulate(is_quote)[ends]]  # some separators may be in quotes
+    return _within_quotes(ends, is_quote) if len(ends) else None
+
+
+def _within_quotes(ends: NDArray[np.intp], is_quote: NDArray[np.bool_]) -> _Spans | None:
     starts = np.append(0, ends[:-1] + 1)
-    quoted = is_quote[starts] & is_quote[ends - 1]
-    return (
-        (starts + quoted, ends - quoted)
-        if 2 * np.count_nonzero(quoted) == np.count_nonzero(is_quote)
-        else None
-    )
+    quoted = is_quote[starts] & is_quote[ends - 1] & (ends - starts > 1)
+    if 2 * np.count_nonzero(quoted) != np.count_nonzero(is_quote):
+        return None
+    return starts + quoted, ends - quoted
