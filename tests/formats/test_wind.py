@@ -83,6 +83,12 @@ def test_a_wrg_may_have_any_name_and_columns_that_touch(tmp_path, name, pitch):
         "latitude,longitude,elevation\n54.2,8.0,0\n\ntime,wind_speed_100m (km/h),"
         "wind_direction_100m (°)\n2024-01-01T00:00,23.4,90\n2024-01-01T01:00,34.2,270\n"
         "2024-01-01T02:00,0,10\n",
+        "time,speed,unit,direction\n0:00,23.4,km/h,90\n0:10,34.2,km/h,270\n0:20,0,km/h,0\n",
+        "speed,direction\n23.4,90\n34.2,270\n0,0\n\nNote: all speeds are in km/h\n",
+        "time,wdir,wspd,wpgt\n0:00,90,23.4,50\n1:00,270,34.2,50\n2:00,0,0,5\n",
+        "YYYYMMDD M(m/s) D(deg) T(C)\n20240101 6.5 90 3\n20240102 9.5 270 3\n20240103 0 0 3\n",
+        "time,speed,dir,rain\n0:00,6.5,90,0\n1:00,9.5,270,0\n2:00,0,0,0\n\n"
+        "time,speed_max,dir_dominant\n2024-01-01,30,90\n",
         "height,speed,direction\n10,1,0\n100,6.5,90\n10,2,0\n100,9.5,270\n100,0,0\n",
         "6.5\t90\n9.5\t270\n0\t0\n",
         "wind speed [km/h];wind direction\n23,4;E\n34,2;W\n0;N\n",
@@ -95,6 +101,12 @@ def test_time_series(tmp_path, text):
     assert (by_sector[90], by_sector[270], mean_speed(farm)) == pytest.approx(
         (6.5 / 3, 9.5 / 3, 16 / 3)
     )
+
+
+def test_flags_are_pointed_out_and_can_choose_the_records(tmp_path):
+    files = {"s.csv": "speed,direction,flag\n6,90,OK\n1,90,iced\n10,270,OK\n"}
+    assert "`where: {flag: OK}`" in notes(tmp_path, files, wind="s.csv")
+    assert mean_speed(site(tmp_path, wind={"file": "s.csv", "where": {"flag": "OK"}})) == 8
 
 
 def test_a_mast_gives_the_height_nearest_the_hub_unless_another_is_named(tmp_path):

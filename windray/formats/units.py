@@ -95,7 +95,7 @@ SPEED = Dimension(
     "m/s, km/h, mph, knots or ft/s",
     ("m/s", r"mps|m ?s", 1.0),
     ("km/h", r"km ?h|km?ph", 1 / 3.6),
-    ("mph", r"mp/?h", _MILE / 3600),
+    ("mph", r"mp/?h|sped", _MILE / 3600),
     ("knots", r"knots?|s?knt|kts?|kn|ノット", _KNOT),
     ("ft/s", r"fps", _FOOT),
     *_speeds(),

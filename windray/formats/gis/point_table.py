@@ -107,9 +107,7 @@ class PointTable:
 
     def _read_axes(self) -> tuple[Points, str, str | None]:
         table, place, given = self.table, self._source.place, self._source.option("crs")
-        codes = set(
-            _EPSG.findall(" ".join([*table.preamble, *(each.title for each in self._axes)]))
-        )
+        codes = set(_EPSG.findall(" ".join([*table.notes, *(each.title for each in self._axes)])))
         crs = str(given.value) if given else f"EPSG:{codes.pop()}" if len(codes) == 1 else None
         if all(
             each.meaning in (_LONGITUDE, _LATITUDE) or _IN_DEGREES.search(each.title)

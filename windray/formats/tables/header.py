@@ -14,7 +14,7 @@ from windray.formats.text import Text
 def columns_of(
     structure: Structure, vocabulary: Vocabulary, text: Text, context: ReadContext
 ) -> list[Column]:
-    separator, width, preamble, header, sample = structure
+    separator, width, preamble, header, sample, _ = structure
     if not header:
         length = max((row.length for row in sample if len(row.cells) <= width), default=width)
         return [Column(i) for i in range(length)]

@@ -5,9 +5,6 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 
-from windray.formats.tables.cells import is_number
-from windray.formats.text import Text
-
 COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A)[# ]*")  # not a spreadsheet's #DIV/0!
 
 _WORD = re.compile(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]*[)\]])?')  # a unit stays with its name
@@ -31,26 +28,6 @@ def chunks(content: str) -> Iterator[tuple[int, str]]:
                 break
         yield line, (chunk := content[start:end].replace("\x1a", ""))
         start, line = end + 1, line + chunk.count("\n") + 1
-
-
-def unwrapped(text: Text) -> Text:
-    """A spreadsheet that did not split a table's rows saves each in the first cell of its own."""
-    last = [line for line in text.content[-_CHUNK:].split("\n") if re.search(r"\d[\s,;]", line)]
-    rows = [split(line, ",") for line in last[-_VOTING_LINES:]]
-    for first, *others in rows:
-        numbers = sum(map(is_number, re.split(r"[\s,;]+", first)))
-        if (
-            numbers < 2
-            or any(re.search(r"\d", cell) for cell in others)
-            or (others and re.search("[;\t]", first))
-        ):
-            return text
-    if not rows or all(
-        cells[0] == line for cells, line in zip(rows, last[-_VOTING_LINES:], strict=True)
-    ):
-        return text
-    lines = (split(line, ",")[0] for _, chunk in chunks(text.content) for line in chunk.split("\n"))
-    return Text(text.path, "\n".join(lines))
 
 
 def separator_of(last_lines: Sequence[str]) -> str:

@@ -43,6 +43,7 @@ class Structure(NamedTuple):
     preamble: list[Row]
     header: list[Row]  # the row of names first
     sample: list[Row]  # the first records, and the last
+    footnotes: list[Row]
 
 
 def find_structure(text: Text, score: Callable[[Sequence[str]], int]) -> Structure:
@@ -74,9 +75,11 @@ def find_structure(text: Text, score: Callable[[Sequence[str]], int]) -> Structu
     if not sample:
         raise InputError(f"{text.path}: no table begins in the first {_HEAD_LINES} lines")
     preamble = [row for row in head[:start] if row not in header]
+    tail = (_row(0, line, separator) for line in reversed(last_lines) if line.strip())
+    footnotes = list(itertools.takewhile(lambda row: row.is_comment or not row.has_data, tail))
     if text.content.count("\n", 0, 2**24) >= _HEAD_LINES:
         sample += last
-    return Structure(separator, width, preamble, header, sample)
+    return Structure(separator, width, preamble, header, sample, footnotes)
 
 
 def _row(line: int, text: str, separator: str, width: int = 0) -> Row:

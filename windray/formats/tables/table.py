@@ -17,9 +17,9 @@ from windray.formats.context import ReadContext
 from windray.formats.document import Node
 from windray.formats.tables.cells import parse_number
 from windray.formats.tables.columns import Column, Meaning, Vocabulary, is_unit, meaning_of
+from windray.formats.tables.extract import unwrapped, without_later_tables
 from windray.formats.tables.header import columns_of
 from windray.formats.tables.records import Records
-from windray.formats.tables.rows import unwrapped
 from windray.formats.tables.structure import find_structure
 from windray.formats.text import Text
 from windray.formats.units import ANGLE, LENGTH, POWER, SPEED, Dimension, Unit
@@ -43,13 +43,13 @@ class Table:
                 if cell and not is_unit(cell)
             )
 
-        text = unwrapped(text)
+        text = without_later_tables(unwrapped(text), context)
         self.text, self.context = text, context
         self._options = options if options and isinstance(options.value, dict) else None
         self._takes_options = options is not None
         structure = find_structure(text, score)
         self.header, self.sample = structure.header, structure.sample
-        self.preamble = [row.text for row in structure.preamble]
+        self.notes = [row.text for row in (*structure.preamble, *structure.footnotes)]
         self.columns = columns_of(structure, vocabulary, text, context)
         self._records = Records(text, structure, self.width, context)
         self._kept: NDArray[np.intp] | None = None  # of the rows, if not all
@@ -97,7 +97,7 @@ class Table:
 
     def use_first_row_as_header(self) -> None:
         """For a header that holds numbers, and so has been taken for a record."""
-        self.preamble += [row.text for row in self.header]
+        self.notes += [row.text for row in self.header]
         self.header[:] = [self.sample.pop(0)]  # in place, since the records share both lists
         cells = self.header[0].cells
         self.columns = [Column(i, "".join(cells[i : i + 1])) for i in range(self.width)]
@@ -163,7 +163,7 @@ class Table:
         return values * unit.factor if unit and not signed else values
 
     def unit(self, column: Column, key: str) -> Unit | None:
-        """What the column, the option `key` or else a note above the header states."""
+        """What the column or the option `key` states, or else another column or a note."""
         assert column.meaning
         dimension, node = column.meaning.dimension, self.option(key)
         assert dimension
@@ -180,7 +180,11 @@ class Table:
                 f"{dimension.advice}; if that is no unit, "
                 f"{self.advice(f'{key}: {dimension.own.name or 1}')}"
             )
-        return stated or self._unit_above(column, dimension, key)
+        return (
+            stated
+            or self._unit_beside(column, dimension)
+            or self._unit_in_notes(column, dimension, key)
+        )
 
     def sampled(self, column: Column) -> list[str]:
         """Some of its first and last cells, whatever `where` says."""
@@ -231,10 +235,24 @@ class Table:
                 return column.index
         raise node.error(f"{self.text.path} has no column {name}; it has {listed(self.columns)}")
 
-    def _unit_above(self, column: Column, dimension: Dimension, key: str) -> Unit | None:
+    def _unit_beside(self, column: Column, dimension: Dimension) -> Unit | None:
+        """From a column of units."""
+        for each in self.columns:
+            if re.search(r"\bunits?$", each.words) and any(
+                map(dimension.parse, set(self.sampled(each)))
+            ):
+                cells = set(self.words(each, "unit")) - {""}
+                if len(found := set(map(dimension.parse, cells))) > 1:
+                    raise self.header_error(
+                        f"{each} gives {column} in {listed(sorted(cells))}, but one unit is needed"
+                    )
+                return next(iter(found), None)
+        return None
+
+    def _unit_in_notes(self, column: Column, dimension: Dimension, key: str) -> Unit | None:
         if dimension not in _PROSE_UNITS:
             return None
-        lines = (line for line in self.preamble if re.search(_PROSE_UNITS[dimension], line, re.I))
+        lines = (line for line in self.notes if re.search(_PROSE_UNITS[dimension], line, re.I))
         found = {
             round(unit.factor, 9): (unit, line.strip(' ,;\t"'))
             for line in lines
@@ -244,7 +262,7 @@ class Table:
         if len(found) > 1:
             units = [unit.name for unit, _ in found.values()]
             raise self.header_error(
-                f"{column} states no unit, and the notes above it speak of {' and '.join(units)}; "
+                f"{column} states no unit, and the file's notes speak of {' and '.join(units)}; "
                 + self.advice(f"{key}: {units[0]}")
             )
         for unit, line in found.values():

@@ -178,7 +178,7 @@ def _keep_one_density(table: Table) -> None:
     if not column:
         if wanted:
             raise wanted.error("this table has no column of air densities to choose from")
-        for line in table.preamble:
+        for line in table.notes:
             if stated := re.search(r"(?:density|rho)\D{0,12}([01][.,]\d+)", line, re.IGNORECASE):
                 note_density(
                     float(stated[1].replace(",", ".")), f"{table.text.path}: ", table.context

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from windray.formats.tables.cells import parse_number
-from windray.formats.tables.columns import Column
+from windray.formats.tables.columns import Column, Meaning
 from windray.formats.tables.table import Table
 from windray.formats.wind.vocabulary import ANGLE, DIRECTION, EAST, NORTH, SECTOR, SPEED
 
@@ -31,9 +32,18 @@ def choose_columns(table: Table, target: float) -> WindColumns:
     if not table.header and table.width == 2 and not (speed or direction or east or north):
         return _without_header(table)
     easts, norths = [east] if east else table.all(EAST), [north] if north else table.all(NORTH)
-    speeds = [speed] if speed else table.all(SPEED)
+    speeds = (
+        [speed]
+        if speed
+        else table.all(SPEED) or ([] if easts or norths else _by_unit(table, SPEED))
+    )
     directions = (
-        [direction] if direction else table.all(DIRECTION) or table.all(ANGLE) or table.all(SECTOR)
+        [direction]
+        if direction
+        else table.all(DIRECTION)
+        or table.all(ANGLE)
+        or table.all(SECTOR)
+        or _by_unit(table, DIRECTION)
     )
     if not (speeds or (easts and norths)):
         speeds = easts or norths  # a lone u or v is a speed
@@ -56,6 +66,19 @@ def choose_columns(table: Table, target: float) -> WindColumns:
         )
     first = _nearest(table, speeds, target, "speed")
     return WindColumns(first, _nearest(table, directions, first.height or target, "direction"))
+
+
+def _by_unit(table: Table, meaning: Meaning) -> list[Column]:
+    """For titles that say no more than "M (m/s)"."""
+    assert meaning.dimension
+    unknown = (
+        each
+        for each in table.columns
+        if not each.meaning and len(each.words.partition(" ")[0]) <= 2
+    )
+    return [
+        replace(each, meaning=meaning) for each in unknown if each.stated_unit(meaning.dimension)[0]
+    ]
 
 
 def _without_header(table: Table) -> WindColumns:

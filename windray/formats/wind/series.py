@@ -16,9 +16,10 @@ from windray.formats.tables.table import Table, describe
 from windray.formats.wind.choice import WindColumns, choose_columns
 from windray.formats.wind.distributions import binned, from_components, rose
 from windray.formats.wind.gaps import direction_gaps, speed_gaps
+from windray.formats.wind.hints import note_unused_columns, providers_unit
 from windray.formats.wind.labels import compass_point, direction_of, speed_of, unit_text
-from windray.formats.wind.vocabulary import COUNT, FREQUENCY, HEIGHT, PLACE, SECTOR, TIME
-from windray.formats.wording import counted, quoted
+from windray.formats.wind.vocabulary import COUNT, FREQUENCY, HEIGHT, SECTOR, TIME
+from windray.formats.wording import counted
 
 _CALM = 0.5  # a speed at which a direction means nothing
 _LEAST_ROSE_ROWS = 8
@@ -31,7 +32,7 @@ def read_records(table: Table, target: float) -> Climate:
     level = level_column(table) if wind.height is None else None
     table.load(wind.first, wind.second, weights, level)
     height = keep_nearest_level(table, level, target) if level else wind.height
-    _note_several_places(table)
+    note_unused_columns(table)
     speeds, directions = (
         _from_components(table, wind)
         if wind.are_components
@@ -107,7 +108,7 @@ def keep_nearest_level(table: Table, column: Column, target: float) -> float | N
 
 
 def _speeds(table: Table, column: Column, *, signed: bool = False) -> Floats:
-    stated = table.unit(column, "speed_unit")
+    stated = table.unit(column, "speed_unit") or providers_unit(table, column)
     unit, name = (
         stated or units.SPEED.own,
         column.meaning.name if signed and column.meaning else "speed",
@@ -209,16 +210,6 @@ def _check_angles(table: Table, wind: WindColumns, degrees: Floats) -> None:
             f"no direction in {wind.second} is above 36, so they may not be degrees; "
             f"{table.advice(f'direction_unit: {likely}')}, or `direction_unit: degrees`"
         )
-
-
-def _note_several_places(table: Table) -> None:
-    for column in table.all(PLACE) if not table.option("where") else ():
-        if len(places := dict.fromkeys(table.sampled(column))) > 1:
-            choice = f"where: {{{quoted(column.title)}: {quoted(next(iter(places)))}}}"
-            table.note(
-                f"records with different {column} are pooled; to take one place, "
-                f"{table.advice(choice)}"
-            )
 
 
 def _speed_of(cell: str) -> float | None:

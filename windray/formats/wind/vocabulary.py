@@ -6,11 +6,11 @@ from windray.formats.tables.columns import Meaning
 # Columns that have a word of ours in their titles, but hold something else.
 OTHER = Meaning(
     "other",
-    r"std|max|gust|(?<!\d )\bmin\b|最大|偏差|品質|均質|\b(sd|dev\w*|sigma|variance|minimum|gst|peak"
-    r"|flags?|quality|qc|status|avail\w*|turbulen\w*|ti|shear|veer|waves?|swell|currents?|rotor"
-    r"|generator|yaw|nacelle (pos|dir|ang)\w*|pitch|vertical|inflow|solar|zenith|radiation"
-    r"|precip\w*|rain\w*|snow\w*|cloud\w*"
-    r"|humid\w*|temp\w*|press\w*|density|power|energy|sound|ship|error|uncertainty)\b",
+    r"std|max|gust|(?<!\d )\bmin\b|最大|偏差|品質|均質|\b(sd|dev\w*|sigma|variance|dispersion"
+    r"|minimum|gst|peak|flags?|quality|qc|status|avail\w*|turbulen\w*|ti|shear|veer|waves?|swell"
+    r"|currents?|rotor|generator|yaw|nacelle (pos|dir|ang)\w*|pitch|vertical|inflow|solar|zenith"
+    r"|radiation|precip\w*|rain\w*|snow\w*|cloud\w*|humid\w*|temp\w*|press\w*|density|power"
+    r"|energy|sound|ship|error|uncertainty)\b",
 )
 FREQUENCY = Meaning(
     "frequency",
@@ -39,7 +39,7 @@ DIRECTION = Meaning(
 )
 SPEED = Meaning(
     "speed",
-    r"speed|spd|^ws|\bws\b|veloc|\banem|^(ff|sknt|sped|wind)$|^(ff \d|[uv]\b)|geschw|風速",
+    r"speed|spd|^ws|\bws\b|veloc|vitesse|\banem|^(ff|sknt|sped|wind)$|^(ff \d|[uv]\b)|geschw|風速",
     units.SPEED,
 )
 SCALE = Meaning("Weibull A", r"\b(weibull ?)?[ac]\b|scale|lambda|尺度", units.SPEED)

@@ -91,7 +91,7 @@ def upright(table: Table) -> Text | None:
     columns = [[cells[i] if i < len(cells) else "" for cells in rows] for i in range(table.width)]
     columns[0][0] = columns[0][0] or "direction"
     csv.writer(file, delimiter="\t", lineterminator="\n").writerows(columns)
-    return Text(table.text.path, "\n".join([*table.preamble, file.getvalue()]))
+    return Text(table.text.path, "\n".join([*table.notes, file.getvalue()]))
 
 
 def _blank(cell: str) -> float | None:

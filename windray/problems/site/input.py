@@ -39,11 +39,13 @@ class SiteInput(YamlInput):
         "site", "net energy", "MWh", 1, "aep_mwh", "gain_mwh", legend="Hatched ground is excluded."
     )
     headline = ("aep_mwh",)
-    result_names = (*YamlInput.result_names, _GEOJSON, _IN_DEGREES, _WINDIO)
+    result_names: tuple[str, ...] = (*YamlInput.result_names, _GEOJSON, _WINDIO)
 
     def __init__(self, document: Node) -> None:
         self.site = read_site(document)
         super().__init__(document, self.site)
+        if self.site.crs:
+            self.result_names += (_IN_DEGREES,)
         self._names, self._is_system = dict(self.site.names), "wind_farm" in document
 
     def check_solvable(self, out: Path | None) -> None:
