@@ -89,6 +89,8 @@ def test_a_wrg_may_have_any_name_and_columns_that_touch(tmp_path, name, pitch):
         "YYYYMMDD M(m/s) D(deg) T(C)\n20240101 6.5 90 3\n20240102 9.5 270 3\n20240103 0 0 3\n",
         "time,speed,dir,rain\n0:00,6.5,90,0\n1:00,9.5,270,0\n2:00,0,0,0\n\n"
         "time,speed_max,dir_dominant\n2024-01-01,30,90\n",
+        "ws,wd,P\n6.5,90,900\n9.5,270,3000\n0,0,0\n",
+        "speed [m/s] (Gill),direction (vane)\n6.5,90\n9.5,270\n0,0\n",
         "height,speed,direction\n10,1,0\n100,6.5,90\n10,2,0\n100,9.5,270\n100,0,0\n",
         "6.5\t90\n9.5\t270\n0\t0\n",
         "wind speed [km/h];wind direction\n23,4;E\n34,2;W\n0;N\n",
@@ -203,6 +205,7 @@ def test_an_mwt_is_read_by_its_header(tmp_path):
     "text",
     [
         "a,b,c\n1,8,270\n2,9,90\n",
+        "a,b\n8,270\n9,90\n",
         "270,8\n300,9\n180,7\n",
         "speed north,speed south,direction\n8,7,270\n9,8,90\n",
         "speed,direction\n" + "".join(f"8,{3 * i}\n" for i in range(12)),

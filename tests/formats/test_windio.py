@@ -112,6 +112,15 @@ def test_a_site_file_gives_a_system_what_it_lacks(tmp_path):
     )
 
 
+def test_a_system_in_degrees_takes_the_crs_that_its_error_advises(tmp_path):
+    system = yaml.safe_load(SYSTEM.read_text())
+    system["site"]["boundaries"] = {"polygons": [{"x": [3, 3.1, 3], "y": [54, 54, 54.1]}]}
+    with pytest.raises(InputError, match="`crs: EPSG:32631`"):
+        yaml_input(tmp_path, system)
+    region = yaml_input(tmp_path, system | {"crs": "EPSG:32631"}).site.region
+    assert region.corners[0, 0] == pytest.approx(5e5)
+
+
 def test_an_unknown_key_is_an_error_at_every_depth(tmp_path):
     system = with_expansion(k_a=0.05)
     system["wind_farm"]["layouts"] = [{"coordinates": {"x": [431000], "y": [6012000]}}]

@@ -18,7 +18,7 @@ from windray.core.errors import InputError
 from windray.core.events import Event, Notice, Solution
 from windray.core.grid import Grid
 from windray.core.plane import Plane
-from windray.core.problem import Problem
+from windray.core.problem import Problem, SearchSpace
 from windray.core.settings import Settings
 from windray.devices.cpu.device import Cpu
 from windray.devices.cuda.runtime import NoGpuError, count_gpus
@@ -28,7 +28,7 @@ from windray.portfolio.first_layout import pack_first_layout
 from windray.portfolio.lockstep import SimulatedClock, run_in_lockstep
 from windray.portfolio.shared_coordinator import SharedCoordinator
 from windray.portfolio.worker import Worker
-from windray.search.task import MOVES_PER_SECOND, Outcome
+from windray.search.task import MOVES_PER_SECOND, Outcome, Task
 
 _LOCAL = "main"
 _POLL_SECONDS = 0.02
@@ -72,19 +72,10 @@ class Engine:
             for layout in (each for each in (start, given) if each is not None):
                 self._coordinator.first_task(thread, index, "start")
                 self._publish(self._coordinator.submit(thread, Outcome(layout, 0.0, 0.0)))
-            if start is not None:
-                continue
-            task = self._coordinator.first_task(thread, index)
-            outcome = worker.run(task)
-            if isinstance(space, Plane) and len(outcome.layout) < space.least_count:
-                outcome = (
-                    Outcome(given, 0.0, 0.0)
-                    if given is not None
-                    else pack_first_layout(
-                        space, task, self._settings.algorithm, self._clock, self._stop
-                    )
-                )
-            self._publish(self._coordinator.submit(thread, outcome))
+            if start is None:
+                task = self._coordinator.first_task(thread, index)
+                outcome = self._completed(worker.run(task), space, task)
+                self._publish(self._coordinator.submit(thread, outcome))
 
     def improve(self, cluster: Cluster | None = None) -> None:
         """Searches until the deadline, a stop, or proof that nothing better exists.
@@ -103,6 +94,14 @@ class Engine:
                 self._search_on(own)
         if self._wants_more():
             self._search_here(until=lambda: False)
+
+    def _completed(self, outcome: Outcome, space: SearchSpace, task: Task) -> Outcome:
+        """A tight plane's first answer may be short of turbines."""
+        if not isinstance(space, Plane) or len(outcome.layout) >= space.least_count:
+            return outcome
+        if space.given is not None:
+            return Outcome(space.given, 0.0, 0.0)
+        return pack_first_layout(space, task, self._settings.algorithm, self._clock, self._stop)
 
     def _has_time_for_ray(self) -> bool:
         cluster = self._settings.cluster

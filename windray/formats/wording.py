@@ -14,7 +14,7 @@ def listed(items: Iterable[object]) -> str:
 
 
 def advice_on(option: str, *, can_be_given: bool) -> str:
-    """A layout on the command line has no place for options."""
+    """Not every choice has an option, and a layout on the command line has no place for any."""
     if not can_be_given:
         return "change the file to say which is meant"
     return f"beside the file's name, write for example `{option}`"

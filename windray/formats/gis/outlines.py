@@ -24,7 +24,7 @@ _ORDER = re.compile(r"vertex|order|seq|point|corner|node|^(no|nr|n|id|index)$")
 
 def shapes_of_table(points: PointTable, source: Source, form: str | None) -> list[Geometry]:
     """`form` is what the input says that they are. A table with radii holds circles."""
-    if (radii := points.radii()) is not None and form != "line":
+    if (radii := points.radii()) is not None and form in (None, "points"):
         points.table.require(radii > 0, "the radius must be above 0")
         return [
             widened(shapely.Point(*each), r) for each, r in zip(points.points, radii, strict=True)

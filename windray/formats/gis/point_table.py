@@ -35,6 +35,7 @@ LABEL = Meaning(
 )
 _POINTS = (_OTHER, _LONGITUDE, _LATITUDE, _X, _Y, RADIUS, PART, LABEL)
 
+_KEYS = ("x", "y", "unit", "polygon", "where")
 _EPSG = re.compile(r"EPSG\W{0,3}(\d{4,5})\b", re.IGNORECASE)
 _IN_DEGREES = re.compile(r"\bdeg|°|\bdd\b", re.IGNORECASE)
 _IN_DIAMETERS = re.compile(r"[/(\[_] ?(D|rotor diameters?|diameters?)[)\]]?$", re.IGNORECASE)
@@ -46,7 +47,7 @@ class PointTable:
         self, text: Text, source: Source, frame: CoordinateFrame, diameter: float | None
     ) -> None:
         source.refuse_options("layer")
-        self.table = Table(text, _POINTS, source.context, source.options)
+        self.table = Table(text, _POINTS, source.context, source.options, _KEYS)
         self._source, self._diameter = source, diameter
         self._axes = self._find_axes()
         self.table.load(*self._axes)

@@ -87,9 +87,8 @@ class Positions:
 
     def _listed(self, node: Node) -> Turbines:
         if items := node.get("definitions", "position", "items"):
-            if (unit := node.get("definitions", "position", "units")) and LENGTH.factor_of(
-                str(unit.value)
-            ) != 1:
+            unit = node.get("definitions", "position", "units")
+            if unit and LENGTH.factor_of(str(unit.value)) != 1:
                 raise unit.error("positions in such a file must be in m")
             return Turbines(read_coordinates(items, self.frame))
         if "x" in node:

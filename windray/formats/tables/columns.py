@@ -20,7 +20,9 @@ _LEAST_BARE_HEIGHT = 10  # below this it is more likely the number of an instrum
 _NO_UNIT = re.compile(
     r"\b(avg|average|mean|true|from|to|towards?|hub|height|agl|amsl|asl|at|in|of|net|gross|utm|wgs"
     r"|etrs|local|grid|raw|corrected|measured|electric(al)?|scalar|vector|smp|[nsew]{1,3}|north|south"
-    r"|east|west|top|boom|bin|cent(er|re)|mid|min|cw|clockwise|decimal|dd|dms|lidar|sodar|cup|sonic)\b"
+    r"|east|west|top|boom|bin|cent(er|re)|mid|min|cw|clockwise|decimal|dd|dms|lidar|sodar|cup|sonic"
+    r"|met\w*ical|met|vane|anemometer|sensor|mast|site|model\w*|forecast|obs\w*|sim\w*|ref\w*|era"
+    r"|merra|reanalysis|el|active|coeff\w*|free|hourly|daily|final|filtered|clean\w*)\b"
 )
 _UNKNOWN_UNIT = re.compile(
     r"\b(beaufort|bft|hp|[km]?wh|rpm|furlongs?)\b|\b(m|km|cm|ft|mi|w|kw) ?(/|per\b)|/ ?(m|s|h)\d?\b"
@@ -60,22 +62,26 @@ class Column:
         """The unit that it states, and any text that looks like a unit but is none of this kind."""
         title = self.title if _BRACKETS.search(self.title) else f"{self.title} {self.legend}"
         title = _spaced(title if dimension is LENGTH else _HEIGHT.sub(" ", title))
-        outside, found = _BRACKETS.sub(" ", title), None
+        found, rest = dimension.find(_BRACKETS.sub(" ", title))
+        if unknown := _UNKNOWN_UNIT.search(rest):
+            return None, unknown[0]
+        in_brackets, word = None, None
         for inside in _BRACKETS.findall(title):
             unit, rest = dimension.find(inside)
-            found, rest = found or unit, _NO_UNIT.sub("", rest).strip(" ,;.-")
+            in_brackets, rest = in_brackets or unit, _NO_UNIT.sub("", rest).strip(" ,;.-")
             if dimension is ANGLE and "風向" in title and SPEED.parse(inside):
                 continue  # Japan's weather agency files the direction under the speed's title
             if dimension is LENGTH and _COORDINATE_SYSTEM.search(inside):
                 continue
-            if re.fullmatch(r"[a-z]{2,}|%|.*/.*", rest) or _UNKNOWN_UNIT.search(rest):
+            is_multiple = unit and re.fullmatch(r"[x*] ?[\d.]+|[\d.]+ ?[x*]?|10\W+\d|1e.*", rest)
+            if is_multiple or re.fullmatch(r"%|.*/.*", rest) or _UNKNOWN_UNIT.search(rest):
                 return None, inside.strip()
-            if unit and re.fullmatch(r"[x*] ?[\d.]+|[\d.]+ ?[x*]?|10\W+\d|1e.*", rest):
-                return None, inside.strip()  # a multiple that we do not know
-        unit, rest = dimension.find(outside)
-        if unknown := _UNKNOWN_UNIT.search(rest):
-            return None, unknown[0]
-        return found or unit, None
+            if re.fullmatch(r"[a-z]{2,}", rest):
+                if unit:  # it may scale the unit
+                    return None, inside.strip()
+                word = inside.strip()
+        # A word that we do not know may be a unit, unless other brackets hold one.
+        return (None, word) if word and not in_brackets else (in_brackets or found, None)
 
 
 def read_column(index: int, title: str, legend: str, vocabulary: Vocabulary) -> Column:

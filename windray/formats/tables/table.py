@@ -4,7 +4,7 @@ import contextlib
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
@@ -31,10 +31,15 @@ _PROSE_UNITS = {SPEED: "", POWER: "", ANGLE: "", LENGTH: "unit|coordinate"}  # a
 
 
 class Table:
-    """`options` is the input's mapping for this file. It may name columns, units and `where`."""
+    """`options` is the input's mapping for this file, and `keys` are those that it may hold."""
 
     def __init__(
-        self, text: Text, vocabulary: Vocabulary, context: ReadContext, options: Node | None = None
+        self,
+        text: Text,
+        vocabulary: Vocabulary,
+        context: ReadContext,
+        options: Node | None,
+        keys: Collection[str],
     ) -> None:
         def score(cells: Sequence[str]) -> int:
             return sum(
@@ -46,7 +51,7 @@ class Table:
         text = without_later_tables(unwrapped(text), context)
         self.text, self.context = text, context
         self._options = options if options and isinstance(options.value, dict) else None
-        self._takes_options = options is not None
+        self._keys = keys if options else ()
         structure = find_structure(text, score)
         self.header, self.sample = structure.header, structure.sample
         self.notes = [row.text for row in (*structure.preamble, *structure.footnotes)]
@@ -93,7 +98,7 @@ class Table:
         return next(iter(columns), None)
 
     def advice(self, option: str) -> str:
-        return advice_on(option, can_be_given=self._takes_options)
+        return advice_on(option, can_be_given=option.partition(":")[0] in self._keys)
 
     def use_first_row_as_header(self) -> None:
         """For a header that holds numbers, and so has been taken for a record."""

@@ -55,7 +55,7 @@ _BETZ = 16 / 27
 
 
 def read_curve_table(text: Text, options: Node, diameter: float, hub_height: float) -> Turbine:
-    table = Table(text, _CURVES, options.context, options)
+    table = Table(text, _CURVES, options.context, options, CURVE_OPTIONS)
     speed, power, thrust = _columns(table)
     table.load(speed, power, thrust)
     _keep_one_density(table)
@@ -89,8 +89,9 @@ def _columns(table: Table) -> tuple[Column, Column, Column | None]:
     if not power or (_is_normalised(power) and not table.option("rated_power")):
         power = table.find("cp", _CP) or power
     if not (speed and power):
+        example = "speed: 1, power: 2" + ", ct: 3" * (table.width > 2)
         raise table.header_error(
-            f"no columns are known as speed and power; {table.advice('speed: 1, power: 2, ct: 3')}"
+            f"no columns are known as speed and power; {table.advice(example)}"
         )
     return speed, power, table.find("ct", _CT, _THRUST)
 

@@ -1,6 +1,7 @@
 """Which two columns of a mast's or a model's many give the wind at the hub."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -60,9 +61,10 @@ def choose_columns(table: Table, target: float) -> WindColumns:
             raise table.header_error(f"{first} and {second} are for different heights")
         return WindColumns(first, second, are_components=True)
     if not has_speeds:
+        example = f"speed: {max(table.width - 1, 1)}, direction: {table.width}"
         raise table.header_error(
             "no columns are known as speed and direction, as u and v, or as direction, frequency, "
-            f"A and k; {table.advice('speed: 2, direction: 3')}"
+            f"A and k; {table.advice(example)}"
         )
     first = _nearest(table, speeds, target, "speed")
     return WindColumns(first, _nearest(table, directions, first.height or target, "direction"))
@@ -74,7 +76,7 @@ def _by_unit(table: Table, meaning: Meaning) -> list[Column]:
     unknown = (
         each
         for each in table.columns
-        if not each.meaning and len(each.words.partition(" ")[0]) <= 2
+        if not each.meaning and re.match(r"[A-Za-z]{1,2}\d* ?[(\[]", each.title)
     )
     return [
         replace(each, meaning=meaning) for each in unknown if each.stated_unit(meaning.dimension)[0]

@@ -117,7 +117,7 @@ def _from_file(file: Node, options: Node, target: float, hub_height: float) -> C
             return read_lib(text, options, target)
         case ".yaml" | ".yml":
             return _from_yaml(parse_yaml(text, context), hub_height)
-    return _from_table(Table(text, WIND, context, options), options, target)
+    return _from_table(Table(text, WIND, context, options, _TABLE_OPTIONS), options, target)
 
 
 def _from_yaml(document: Node, hub_height: float) -> Climate:
@@ -132,7 +132,7 @@ def _from_yaml(document: Node, hub_height: float) -> Climate:
 
 def _from_table(table: Table, options: Node, target: float) -> Climate:
     if turned := upright(table):
-        table = Table(turned, WIND, table.context, options)
+        table = Table(turned, WIND, table.context, options, _TABLE_OPTIONS)
     if is_weibull(table):
         return read_weibull(table, target)
     if not (options.get("speed") or options.get("u")) and is_matrix(table):

@@ -45,9 +45,9 @@ def read_records(table: Table, target: float) -> Climate:
         ~(whole & ((directions < -180) | (directions > 360))), "the direction is not 0 to 360"
     )
     _check_angles(table, wind, directions[whole])
-    if weights and weights.meaning is COUNT and not _are_distinct(speeds, directions):
+    if weights and weights.meaning is COUNT and not _could_count(weights, speeds, directions):
         table.note(
-            f"{weights} is not taken for weights, since cases repeat; if it is, "
+            f"{weights} is not taken for weights, since the rows are no rose's; if it is, "
             f"{table.advice(f'frequency: {weights.index + 1}')}"
         )
         weights = None
@@ -183,12 +183,21 @@ def _are_distinct(speeds: Floats, directions: Floats) -> bool:
     return len(np.unique(speeds + 1j * (directions % 361))) == len(speeds)
 
 
-def _refuse_unnamed_weights(table: Table, speeds: Floats, directions: Floats) -> None:
+def _fill_a_grid(speeds: Floats, directions: Floats) -> bool:
     """Rows that go through every speed and direction in turn were never measured so."""
+    cases = len(np.unique(speeds)) * len(np.unique(directions))
+    return 2 * len(speeds) >= cases and _are_distinct(speeds, directions)
+
+
+def _could_count(column: Column, speeds: Floats, directions: Floats) -> bool:
+    """A lone letter needs more proof: P may as well be power or pressure."""
+    return (_fill_a_grid if len(column.words) == 1 else _are_distinct)(speeds, directions)
+
+
+def _refuse_unnamed_weights(table: Table, speeds: Floats, directions: Floats) -> None:
     if table.option("frequency") or _has_times(table) or len(speeds) < _LEAST_ROSE_ROWS:
         return
-    cases = len(np.unique(speeds)) * len(np.unique(directions))
-    if 2 * len(speeds) >= cases and _are_distinct(speeds, directions):
+    if _fill_a_grid(speeds, directions):
         for column in table.unused():
             if all(map(is_number, table.sampled(column))):
                 raise table.header_error(

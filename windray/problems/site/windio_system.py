@@ -26,6 +26,7 @@ _SYSTEM = (
     "optimisation",
     "simulation_output",
     "scada_data",
+    "crs",  # not of windIO, but what an error about degrees asks for
 )
 _SITE = ("name", "boundaries", "exclusions", "energy_resource", "bathymetry", "Bathymetry", "roads")
 _FARM = (
@@ -46,7 +47,7 @@ def read_system(system: Node, crs_from: Node, wake: Jensen | Iea37 | None = None
     turbine = summarised(read_windio_turbine(given), given.path, context)
     climate = read_resource(resource, turbine.hub_height)
     reported(climate, resource, resource.path, turbine.hub_height, has_options=False)
-    frame = CoordinateFrame.of(crs_from, turbine.diameter)
+    frame = CoordinateFrame.of(crs_from if "crs" in crs_from else system, turbine.diameter)
     limits, design = _optimisation(system)
     region = _region(site, limits, Shapes(frame))
     spacing = 2 * turbine.diameter
