@@ -5,7 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from windray.core.errors import InputError
-from windray.formats.text import read_bytes, to_text
+from windray.formats.text import read_text
 from windray.problems.contest.input import ContestInput
 from windray.problems.contest.layout_file import last_report_time
 from windray.problems.contest.ranking import Answer, Team, rank
@@ -54,5 +54,5 @@ def _last_report(folder: Path) -> float | None:
     for path in folder.iterdir():
         if path.is_file() and path.stat().st_size < _LARGEST_LOG:
             with contextlib.suppress(InputError):
-                times.append(last_report_time(to_text(read_bytes(path), path)))
+                times.append(last_report_time(read_text(path)))
     return max((time for time in times if time is not None), default=None)

@@ -10,10 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from windray.core.errors import InputError
-from windray.formats.text import Text, read_bytes, suffix_of, to_text
+from windray.formats.text import YAML_SUFFIXES, Text, read_bytes, suffix_of, to_text
 
 MAX_BYTES = 2**30  # of one file, unpacked
-YAML_SUFFIXES = (".yaml", ".yml")
 
 _GZIP = b"\x1f\x8b"
 _FOREIGN = {b"PK\x03\x04": "a zip file or a workbook", b"\xd0\xcf\x11\xe0": "a workbook"}
@@ -43,9 +42,8 @@ class ReadContext:
         if message not in self.notes:
             self.notes.append(message)
 
-    def summarise(self, source: Path | str, understanding: str) -> None:
-        name = source.name if isinstance(source, Path) else source
-        if (line := f"Read {name}: {understanding}") not in self.summaries:
+    def summarise(self, path: Path, understanding: str) -> None:
+        if (line := f"Read {path.name}: {understanding}") not in self.summaries:
             self.summaries.append(line)
 
 

@@ -14,6 +14,8 @@ import numpy as np
 
 from windray.core.errors import InputError
 
+YAML_SUFFIXES = (".yaml", ".yml")
+
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|nan|inf(inity)?)", re.I | re.A)
 _COMMENT = re.compile(r"#.*")
 _BARE_COMMA = re.compile(r"\d,\d")
@@ -46,6 +48,10 @@ def read_bytes(path: Path) -> bytes:
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
+
+
+def read_text(path: Path) -> str:
+    return to_text(read_bytes(path), path)
 
 
 def to_text(data: bytes, path: Path, *, fold: bool = True) -> str:

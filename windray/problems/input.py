@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple
 from windray.core.arrays import Layout
 from windray.core.events import Solution
 from windray.core.problem import Problem
-from windray.formats.text import read_bytes, to_text
+from windray.formats.text import read_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -77,7 +77,7 @@ class Input(ABC):
 
     def read_layout(self, folder: Path, index: int) -> Layout:
         path = folder / self.kind.layout_name(index)
-        return self.parse_layout(to_text(read_bytes(path), path), path, index)
+        return self.parse_layout(read_text(path), path, index)
 
     def read_starts(self, path: Path) -> dict[int, Layout]:
         """Valid layouts by problem: all of a result folder, or the one of a file."""
@@ -86,9 +86,9 @@ class Input(ABC):
         index, layout = self._read_start(path)
         return {index: layout}
 
+    @abstractmethod
     def _read_start(self, path: Path) -> tuple[int, Layout]:
         """A file's layout, and the problem that it is for."""
-        return 0, self.parse_layout(to_text(read_bytes(path), path), path, 0)
 
     @abstractmethod
     def parse_layout(self, text: str, path: Path, index: int) -> Layout:

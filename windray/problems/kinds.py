@@ -4,7 +4,7 @@ import pkgutil
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from windray.formats.text import read_bytes
+from windray.formats.text import YAML_SUFFIXES, read_bytes
 from windray.problems.input import Input, Kind
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ def kind_named(name: str) -> Kind:
 
 
 def is_yaml(path: Path) -> bool:
-    return path.suffix.lower() in (".yaml", ".yml")
+    return path.suffix.lower() in YAML_SUFFIXES
 
 
 def read_input(path: Path) -> Input:

@@ -3,25 +3,19 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
 import shapely
 from shapely import Geometry
 
 from windray.formats.document import Node
-from windray.formats.gis.layers import census
+from windray.formats.gis.layers import by_dimension, census
 
 _FAR = 20_000  # metres; wakes hardly reach so far
 
 
 def area_of(shapes: Sequence[Geometry], node: Node, *, is_boundary: bool) -> Geometry:
     """Lines serve if they close. A boundary's file may also hold labels and the like."""
-    parts = shapely.get_parts(list(shapes)) if shapes else np.empty(0, object)
-    points, lines, polygons = (
-        list(parts[shapely.get_dimensions(parts) == each]) for each in range(3)
-    )
-    for polygon in polygons:
-        if not shapely.is_valid(polygon):
-            raise node.error(f"an outline is not valid: {shapely.is_valid_reason(polygon)}")
+    points, lines, polygons = by_dimension(list(shapely.get_parts(list(shapes))) if shapes else [])
+    _require_valid(polygons, node)
     closed, loose = ([], lines) if is_boundary and polygons else enclosed(lines, node)
     if not (polygons or closed) and is_boundary:
         raise node.error(
@@ -57,9 +51,7 @@ def enclosed(lines: Sequence[Geometry], node: Node) -> tuple[list[Geometry], lis
         if shapely.is_closed(each) and shapely.get_num_coordinates(each) > 3
     ]
     filled = [shapely.Polygon(shapely.get_coordinates(ring)) for ring in rings]
-    for polygon in filled:
-        if not shapely.is_valid(polygon):
-            raise node.error(f"an outline is not valid: {shapely.is_valid_reason(polygon)}")
+    _require_valid(filled, node)
     areas: list[Geometry] = []
     for polygon in filled:
         if sum(shapely.contains_properly(filled, polygon)) % 2 == 0:
@@ -87,3 +79,9 @@ def check_nearby(shape: Geometry, site: Geometry, node: Node) -> None:
     node.note(
         f"this lies {distance / 1000:,.0f} km from the boundary; are both in the same coordinates?"
     )
+
+
+def _require_valid(polygons: Sequence[Geometry], node: Node) -> None:
+    for polygon in polygons:
+        if not shapely.is_valid(polygon):
+            raise node.error(f"an outline is not valid: {shapely.is_valid_reason(polygon)}")

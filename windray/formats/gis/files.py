@@ -5,13 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from windray.formats.context import YAML_SUFFIXES
 from windray.formats.gis.crs import DEGREES, CoordinateFrame, name_of
 from windray.formats.gis.gdal import GDAL_SUFFIXES, read_gdal_layers
 from windray.formats.gis.geojson import read_geojson
 from windray.formats.gis.layers import Feature, Layer, choose_layers, keep_where
 from windray.formats.gis.source import Source
-from windray.formats.text import Text, suffix_of
+from windray.formats.text import YAML_SUFFIXES, Text, suffix_of
 from windray.formats.wording import listed
 
 

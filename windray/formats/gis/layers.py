@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-import numpy as np
 import shapely
 from shapely import Geometry
 from shapely.geometry.base import BaseGeometry
@@ -78,13 +77,15 @@ def keep_where(features: list[Feature], source: Source) -> list[Feature]:
     return features
 
 
+def by_dimension(shapes: Sequence[Geometry]) -> list[list[Geometry]]:
+    """The points, the lines and the polygons."""
+    groups: list[list[Geometry]] = [[] for _ in DIMENSIONS]
+    for shape in shapes:
+        groups[shapely.get_dimensions(shape)].append(shape)
+    return groups
+
+
 def census(shapes: Sequence[Geometry]) -> str:
-    counts = np.bincount(
-        shapely.get_dimensions(shapes) if shapes else np.empty(0, int), minlength=3
-    )
-    found = [
-        counted(count, name)
-        for count, name in zip(counts.tolist(), DIMENSIONS, strict=True)
-        if count
-    ]
+    groups = zip(by_dimension(shapes), DIMENSIONS, strict=True)
+    found = [counted(len(group), name) for group, name in groups if group]
     return " and ".join(reversed(found)) or "nothing"

@@ -10,7 +10,6 @@ import numpy as np
 import shapely
 
 from windray.core.arrays import Floats, Points, no_points
-from windray.formats.context import YAML_SUFFIXES
 from windray.formats.document import Node, parse_yaml
 from windray.formats.gis.crs import CoordinateFrame
 from windray.formats.gis.files import features_in, layers_in, read_layers
@@ -20,7 +19,7 @@ from windray.formats.gis.point_table import LABEL, PointTable
 from windray.formats.gis.source import Source
 from windray.formats.tables.cells import parse_number
 from windray.formats.tables.columns import words_of
-from windray.formats.text import Text
+from windray.formats.text import YAML_SUFFIXES, Text
 from windray.formats.units import LENGTH
 from windray.formats.windio import farm_layout
 from windray.formats.wording import counted, listed

@@ -7,17 +7,16 @@ import shapely
 from shapely import Geometry
 
 from windray.core.geometry.region import Circle, Region, widened
-from windray.formats.context import YAML_SUFFIXES
 from windray.formats.document import Node, parse_yaml
 from windray.formats.gis.areas import area_of, check_nearby, enclosed
 from windray.formats.gis.crs import CoordinateFrame
 from windray.formats.gis.files import features_in, read_layers
 from windray.formats.gis.inline import is_point_list, read_circle, read_coordinates
-from windray.formats.gis.layers import census
+from windray.formats.gis.layers import by_dimension, census
 from windray.formats.gis.outlines import FORMS, shape_through, shapes_of_table
 from windray.formats.gis.point_table import PointTable
 from windray.formats.gis.source import Source
-from windray.formats.text import Text
+from windray.formats.text import YAML_SUFFIXES, Text
 
 _FILE_OPTIONS = ("file", "layer", "where", "crs", "x", "y", "unit", "polygon")
 _ANY_SHAPE = ("buffer", "as", "name")
@@ -140,9 +139,7 @@ def _set_back(area: Geometry, distance: float) -> Geometry:
 
 
 def _redrawn(shapes: list[Geometry], form: str | None, node: Node) -> list[Geometry]:
-    points, lines, polygons = (
-        [each for each in shapes if shapely.get_dimensions(each) == i] for i in range(3)
-    )
+    points, lines, polygons = by_dimension(shapes)
     match form:
         case "points":
             return [shapely.Point(each) for each in shapely.get_coordinates(shapes)]

@@ -92,27 +92,24 @@ def _row(line: int, text: str, separator: str, width: int = 0) -> Row:
     return Row(line, text, [cell.strip() for cell in cells], bool(comment))
 
 
+def _kind_of(cell: str) -> str | None:
+    if is_gap(cell):
+        return None
+    if is_number(cell):
+        return "number"
+    return "date" if is_date(cell) else "word"
+
+
 def _record_test(last: Sequence[Row]) -> Callable[[Row], bool]:
     """A record has numbers and dates where the last ones have them."""
 
-    def kind(cell: str) -> str | None:
-        return (
-            None
-            if is_gap(cell)
-            else "number"
-            if is_number(cell)
-            else "date"
-            if is_date(cell)
-            else "word"
-        )
-
-    columns = zip(*(map(kind, row.cells) for row in last), strict=True)
+    columns = zip(*(map(_kind_of, row.cells) for row in last), strict=True)
     usual = [Counter(filter(None, each)).most_common(1) for each in columns]
     kinds = [each[0][0] if each else "word" for each in usual]
     least = (min(row.length for row in last) + 1) // 2
 
     def is_record(row: Row) -> bool:
-        pairs = zip(kinds, map(kind, row.cells), strict=False)
+        pairs = zip(kinds, map(_kind_of, row.cells), strict=False)
         alike = all(wanted == "word" or found in (wanted, None) for wanted, found in pairs)
         return (
             alike

@@ -50,7 +50,7 @@ class Table:
 
         text = without_later_tables(unwrapped(text), context)
         self.text, self.context = text, context
-        self._options = options if options and isinstance(options.value, dict) else None
+        self._options = options
         self._keys = keys if options else ()
         structure = find_structure(text, score)
         self.header, self.sample = structure.header, structure.sample

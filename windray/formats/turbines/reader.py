@@ -4,9 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from windray.core.turbine import AIR_DENSITY, Turbine
-from windray.formats.context import YAML_SUFFIXES, ReadContext
+from windray.formats.context import ReadContext
 from windray.formats.document import Node, parse_yaml
-from windray.formats.text import suffix_of
+from windray.formats.text import YAML_SUFFIXES, suffix_of
 from windray.formats.turbines import wasp
 from windray.formats.turbines.curves import size_of
 from windray.formats.turbines.documents import (

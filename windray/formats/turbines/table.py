@@ -117,22 +117,15 @@ def _powers(table: Table, column: Column, speeds: Floats, diameter: float) -> Fl
         return rated * table.values(
             replace(column, meaning=_CP), "share of the rated power", "", _blank
         )
-    if (
-        column.meaning is _POWER
-        and not table.unit(column, "power_unit")
-        and _looks_like_cp(table.numbers(column, None, _blank), speeds, diameter)
-    ):
+    if column.meaning is _POWER:
+        unit = table.unit(column, "power_unit")
+        if unit or not _looks_like_cp(table.numbers(column, None, _blank), speeds, diameter):
+            if node:
+                raise node.error("this goes with a curve of Cp, or of shares of the rated power")
+            use = "power" if unit else "power in kW (not stated)"
+            return table.values(column, use, "power_unit", _blank)
         table.note(f"{column} is taken for the power coefficient Cp, since it cannot be kW")
         column = replace(column, meaning=_CP)
-    if column.meaning is _POWER:
-        if node:
-            raise node.error("this goes with a curve of Cp, or of shares of the rated power")
-        return table.values(
-            column,
-            "power" if table.unit(column, "power_unit") else "power in kW (not stated)",
-            "power_unit",
-            _blank,
-        )
     coefficients = table.values(column, "Cp", "", _blank)
     table.require(~(coefficients > 1), "Cp is above 1")
     return np.minimum(coefficients * wind_power(diameter, speeds), rated or math.inf)

@@ -4,10 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from windray.core.climate import Climate
-from windray.formats.context import YAML_SUFFIXES
 from windray.formats.document import Node, parse_yaml
 from windray.formats.tables.table import Table
-from windray.formats.text import suffix_of
+from windray.formats.text import YAML_SUFFIXES, suffix_of
 from windray.formats.wind import wasp
 from windray.formats.wind.atlas import read_lib
 from windray.formats.wind.distributions import can_spread, sheared

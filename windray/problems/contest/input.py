@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from windray.core.arrays import Layout
 from windray.core.errors import InputError
 from windray.core.events import Solution
-from windray.formats.text import read_bytes, to_text
+from windray.formats.text import read_text
 from windray.problems.contest import layout_file
 from windray.problems.contest.model import ContestProblem
 from windray.problems.contest.problem_file import parse_problems
@@ -40,7 +40,7 @@ class ContestInput(Input):
         return layout_file.parse_layout(text, path, index, self.problems[index])
 
     def _read_start(self, path: Path) -> tuple[int, Layout]:
-        text = to_text(read_bytes(path), path)
+        text = read_text(path)
         if (index := layout_file.problem_of(text)) >= len(self.problems):
             raise InputError(f"{path}: this is for problem {index}, and {self.path} has none such")
         return index, self.parse_layout(text, path, index)

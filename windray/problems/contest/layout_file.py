@@ -7,7 +7,7 @@ import numpy as np
 
 from windray.core.arrays import Layout, as_layout
 from windray.core.errors import InputError
-from windray.formats.text import Numbers, read_bytes, to_text
+from windray.formats.text import Numbers, read_text
 from windray.problems.contest.model import ContestProblem
 
 LAYOUT_PATTERN = "layout_t_p{index:02d}.txt"
@@ -39,7 +39,7 @@ def format_layout(index: int, problem: ContestProblem, layout: Layout) -> str:
 def read_layout(folder: Path, index: int, problem: ContestProblem) -> Layout:
     """Reads a valid layout of this problem, or raises `InputError`."""
     path = folder / layout_name(index)
-    return parse_layout(to_text(read_bytes(path), path), path, index, problem)
+    return parse_layout(read_text(path), path, index, problem)
 
 
 def problem_of(text: str) -> int:

@@ -47,7 +47,7 @@ class MlflowRun:
         params = [Param(key, value) for key, value in _flatten(start["settings"])]
         self._client.log_batch(self._run, params=params)
         if not journal.is_sweep:
-            self._client.log_inputs(self._run, [dataset_of(start["input"])])
+            self._client.log_inputs(self._run, [dataset_of(journal)])
         JournalWriter(journal.path).append("opened")
 
     def catch_up(self) -> None:

@@ -6,14 +6,14 @@ import json
 
 from mlflow.entities import Dataset, DatasetInput, InputTag
 
-from windray.runs.journal import Entry
+from windray.runs.journal import Entry, Journal
 
 _DIGEST_LENGTH = 8  # as long as MLflow's own
 
 
-def dataset_of(described: Entry) -> DatasetInput:
-    """Takes the `input` of a journal's first line."""
-    profile = {"kind": described.get("kind", "contest"), "problems": described["problems"]}
+def dataset_of(journal: Journal) -> DatasetInput:
+    described = journal.start["input"]
+    profile = {"kind": journal.kind.name, "problems": described["problems"]}
     dataset = Dataset(
         described["name"],
         described["sha256"][:_DIGEST_LENGTH],
