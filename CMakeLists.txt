@@ -5,6 +5,7 @@ option(WINDRAY_WERROR "Treat compiler warnings as errors" OFF)
 
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
+find_package(Threads REQUIRED)
 
 set(folder windray/devices/cpu)
 
@@ -13,6 +14,7 @@ function(add_module name source)
   nanobind_add_module(${name} NB_STATIC NB_SUPPRESS_WARNINGS NOMINSIZE NB_DOMAIN windray${name}
                       ${folder}/${source})
   target_include_directories(${name} PRIVATE windray/kernels)
+  target_link_libraries(${name} PRIVATE Threads::Threads)
   target_compile_definitions(${name} PRIVATE WINDRAY_MODULE=${name})
   # Without contraction a term rounds alike wherever it is computed, so it cancels exactly.
   target_compile_options(${name} PRIVATE -O3 -ffp-contract=off -fno-math-errno -Wall -Wextra
@@ -21,6 +23,7 @@ function(add_module name source)
 endfunction()
 
 add_module(_wakes wakes.cpp)
+add_module(_host host.cpp -O1) # little of it is hot, and set-up must stay short
 
 # One module for each SIMD level: no inline function built for a newer CPU can leak into an older
 # one's code, and a wheel built on one machine runs on another. modules.py picks among them.
@@ -30,5 +33,12 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(avx2 -mavx2 -mfma -mbmi -mpopcnt)
   add_module(_grid_avx2 grid.cpp ${avx2})
   add_module(_plane_avx2 plane.cpp ${avx2}) # the plane is tuned for at most eight lanes
-  add_module(_grid_avx512 grid.cpp ${avx2} -mavx512f -mavx512dq -mavx512vl)
+  set(avx512 ${avx2} -mavx512f -mavx512dq -mavx512vl)
+  # Skylake runs a loop far slower if a jump in it happens to cross such a boundary.
+  include(CheckCXXCompilerFlag)
+  check_cxx_compiler_flag(-Wa,-mbranches-within-32B-boundaries aligns_branches)
+  if(aligns_branches)
+    list(APPEND avx512 -Wa,-mbranches-within-32B-boundaries)
+  endif()
+  add_module(_grid_avx512 grid.cpp ${avx512})
 endif()

@@ -25,7 +25,7 @@ find_python() {
       return
     fi
   done
-  fail "Python 3.11, 3.12 or 3.13 is needed; set PYTHON to its path"
+  fail "Python 3.11, 3.12 or 3.13 is needed; load a module that has one, or set PYTHON to its path"
 }
 
 # Changes whenever the installed package would. Python files are used in place.
@@ -50,11 +50,12 @@ install() {
 }
 
 # Usage: set_up [EXTRA ...]. The stamp holds a fingerprint, and then the extras installed under it.
+# An extra stays once it is there, so that a login node with no GPU does not undo a job's set-up.
 set_up() {
-  local stamp=$venv/windray.stamp now installed= extras options= python
+  local stamp=$venv/windray.stamp now installed extras options= python
   now=$(fingerprint)
+  installed=$(tail -n +2 "$stamp" 2>/dev/null || true)
   if [[ $(head -n 1 "$stamp" 2>/dev/null) == "$now" ]]; then
-    installed=$(tail -n +2 "$stamp")
     [[ -z $(printf '%s\n' "$@" | grep -vxFf "$stamp") ]] && return
   fi
   extras=$(printf '%s\n' "$@" $installed | sort -u | paste -sd , -)
@@ -108,7 +109,7 @@ fi
 export UV_COMPILE_BYTECODE=1 # tests import too little of it to repay that
 # A contest run waits for nothing that it does not need.
 needed=
-[[ -e /proc/driver/nvidia ]] && needed+=" gpu"
+[[ -e /proc/driver/nvidia || -n ${WINDRAY_GPU-} ]] && needed+=" gpu"
 [[ $* =~ \.(ya?ml|YA?ML)( |$) ]] && needed+=" sites"
 [[ $* =~ optuna|experiment= ]] && needed+=" tune"
 set_up $needed

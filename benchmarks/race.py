@@ -80,9 +80,9 @@ def report_rates(problems: list[ContestProblem], rival: Run) -> None:
 
     def rate(problem: ContestProblem) -> float:
         farm = Cpu().farm(problem.grid(), np.random.default_rng(0))
-        annealer = Annealer(farm, settings.algorithm.anneal)
-        annealer.cool(Budget(_RATE_SECONDS), farm.rows, settings.schedule.rounds[0].heat)
-        return annealer.moves_scored / _RATE_SECONDS / 1e6
+        annealer, heat = Annealer(farm, settings.algorithm.anneal), settings.schedule.rounds[0].heat
+        annealer.cool(Budget(_RATE_SECONDS), farm.rows, heat, tidy=False)
+        return (farm.work - farm.steps) / _RATE_SECONDS / 1e6
 
     with ThreadPoolExecutor(usable_cores()) as pool:
         ours = np.array(list(pool.map(rate, problems)))

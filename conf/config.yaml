@@ -7,6 +7,7 @@ defaults:
   - tracking: mlflow
   - algorithm@algorithm.greedy: greedy
   - algorithm@algorithm.anneal: anneal
+  - algorithm@algorithm.strips: strips
   - algorithm@algorithm.shifts: shifts
   - algorithm@algorithm.tabu: tabu
   - algorithm@algorithm.beam: beam
@@ -19,7 +20,7 @@ time_limit: 600 # seconds from the start of the process to its exit
 work: null # a budget in moves scored, such as 1e9, under which a seed repeats exactly
 seed: 0
 workers: auto # CPU actors on each node, which share its cores as threads
-cores: auto # what CPU affinity, SLURM and the container allow
+cores: auto # what CPU affinity, the batch system and the container allow
 out: .
 start: null # a folder of layouts to continue from
 
@@ -40,11 +41,13 @@ gpu:
   teams_per_search: 128
   max_searches: 32
   memory_share: 0.5 # of what is free at the start
-  # A hot anneal runs on strips of this height, with gaps that need not stop the faint, far wakes.
+  # An anneal gives each block of four teams a strip of at least this height. The gaps between the
+  # strips need not stop the faint, far wakes.
   strip_rows: 12
   gap_rows: 8
   beam_widening: 4 # times algorithm.beam.width, if memory allows
   greedy_share: 0.8 # one gain map places only cells that gain this share of its best
+  patience: 5 # seconds for a launch to end, after which the GPU counts as hung
 
 schedule:
   shutdown_seconds: 0.8 # kept back for the last reports, MLflow and exit
@@ -55,13 +58,14 @@ schedule:
   # The longest task while Ray starts, so that the actors soon take over. A later round's anneal
   # stays whole if it takes at most 16 times this.
   handover_seconds: 0.5
+  round_patience: 2 # seconds that a round waits for an anneal that is overdue
   # A problem's share of the time goes by (turbines + base_weight) ^ weight_exponent. All problems
   # count alike in the ranking, and a second buys more on a small one.
   base_weight: 50
   weight_exponent: 0.6
 
   # Annealing is a tournament. The first round starts afresh; each later anneal splices the best
-  # strips of several earlier layouts and reheats them. Shares are of the problem's time.
+  # strips of several earlier layouts and reheats them. Shares are of the run's time.
   rounds:
     - { share: 0.22, anneals: 6, heat: 0.12 }
     - { share: 0.63, anneals: 1, heat: 0.05 }
@@ -76,12 +80,14 @@ schedule:
 
   # A small layout gains less from a longer anneal than from refinement. On a grid, an anneal of the
   # last round has had enough after (turbines + base_weight)^3 times this many seconds.
+  # Only beyond that does the round grow wider as well as deeper.
   saturation: 2.0e-7
   most_spared: 0.5 # of that round's time; refinement's tasks shorten in step
 
   # The rest of the time goes to short tasks on the best layout, by what each algorithm has gained.
   refine_share: 0.02 # of the problem's time, for one task of the most trusted algorithm
   min_task_seconds: 0.05
+  seconds_per_outcome: 0.004 # with many threads, tasks grow so that outcomes come no more often
   gain_memory: 0.7 # what is left of an algorithm's credit after each of its tasks
 
   pool_size: 12 # or what the widest round needs

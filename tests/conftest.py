@@ -81,8 +81,8 @@ def plane_device(request, monkeypatch, settings):
 def open_device(request, monkeypatch, settings):
     if request.param == "emulated":
         request.getfixturevalue("emulated_gpu")
-        # Two blocks, one of them partly filled, and strips small enough for a test's grid.
-        return Gpu(replace(settings.gpu, teams_per_multiprocessor=6, strip_rows=6, gap_rows=2))
+        # Three blocks, one of them partly filled, and strips small enough for a test's grid.
+        return Gpu(replace(settings.gpu, teams_per_multiprocessor=9, strip_rows=6, gap_rows=2))
     if request.param == "cuda":
         try:
             count_gpus()

@@ -183,19 +183,20 @@ def test_four_gpus_get_four_actors_and_run_all_algorithms_at_once(emulated_gpu, 
 
 
 def test_each_failing_gpu_gives_one_warning_and_the_rest_go_on(emulated_gpu, monkeypatch):
-    monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "0,1,2,3")
-    monkeypatch.setenv("EMULATOR_FAULT", "0:wrong 1:memory 2:crash 3:lies")
+    monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "0,1,2,3,4")
+    monkeypatch.setenv("EMULATOR_FAULT", "0:wrong 1:memory 2:crash 3:lies 4:hang")
     later = []
 
     def until(run):
-        later.extend(run.tasks[-1:] if len(run.notices) == 4 else ())
+        later.extend(run.tasks[-1:] if len(run.notices) == 5 else ())
         return len(later) > 5 and later[-1].worker == "gpu-3"
 
     run = Run(until, device={"kind": "auto"}, gpu=SMALL_GPU, algorithm=SHORT_WALKS, cores=1)
     messages = [notice.message for notice in run.notices]
-    assert len(messages) == 4
+    assert len(messages) == 5
     for cause in (
         "SelfCheckError",
+        "gpu-4 failed (TimeoutError: a launch has not ended in 5 s)",
         "Out of memory",
         "gpu-3 sent an invalid layout",
         "gpu-2 failed (RuntimeError: cudaErrorIllegal",

@@ -11,7 +11,7 @@ from windray.devices.quota import Quota
 def test_repeated_strips_are_never_empty_and_include_the_original(rows, height, gap, most, data):
     bounds, begin = Rows(7, 7 + rows), data.draw(st.integers(8 - height, 6 + rows))
     strips = repeat(Rows(begin, begin + height), gap, bounds, most)
-    begins = [strips.first + i * strips.pitch for i in range(strips.number)]
+    begins = [strips.first + i * (height + gap) for i in range(strips.number)]
     fitting = [b for b in range(-40, bounds.end) if (b - begin) % (height + gap) == 0]
     fitting = [b for b in fitting if b + height > bounds.begin]
     assert begin in begins

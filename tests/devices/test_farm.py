@@ -60,7 +60,7 @@ def test_incremental_power_matches_the_oracle_after_long_random_walks(device, pr
     farm, price, seen = empty_farm(device, problem), 0.0, set()
     steps = 50_000 if isinstance(device, Cpu) else 60
     for temperature in (2000, 300, 100, 300, 10, 0):
-        price, _ = farm.anneal(farm.rows, steps, PROPOSALS, conditions(temperature), price)
+        price = farm.anneal(farm.rows, steps, PROPOSALS, conditions(temperature), price)
         checked_power(farm, problem)
         seen.add(farm.layout().tobytes())
     assert len(seen) > 2
@@ -195,7 +195,7 @@ def test_the_price_rises_only_while_the_cap_binds(device):
     for most in (5, 1000):
         farm = empty_farm(device, random_problem(0, height=8, most=most))
         list(farm.greedy(farm.rows, 1))
-        prices.append(farm.anneal(farm.rows, 100, PROPOSALS, conditions(50), 0.0)[0])
+        prices.append(farm.anneal(farm.rows, 100, PROPOSALS, conditions(50), 0.0))
     assert prices[0] > 0 == prices[1]
 
 

@@ -1,10 +1,12 @@
 // The calls that an exported submission makes to the CUDA runtime, on top of the emulator.
-// There is one GPU with one multiprocessor. It faults after EMULATOR_LAUNCHES launches.
+// There is one GPU with one multiprocessor. It faults after EMULATOR_LAUNCHES launches, or hangs
+// then if EMULATOR_HANGS is set.
 #pragma once
 
 #include <atomic>
 #include <cstdio>
 #include <cstdlib>
+#include <thread>
 
 #include "emulator.hpp"
 
@@ -38,6 +40,7 @@ int cudaLaunchKernel(void (*kernel)(Parameters...), unsigned blocks, unsigned th
   static std::atomic<int> launches;
   if (++launches > std::atoi(std::getenv("EMULATOR_LAUNCHES"))) {
     std::fputs("emulated fault\n", stderr);
+    while (std::getenv("EMULATOR_HANGS")) std::this_thread::sleep_for(std::chrono::seconds(1));
     return 1;
   }
   const size_t sizes[] = {sizeof(Parameters)...};

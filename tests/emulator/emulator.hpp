@@ -1,11 +1,8 @@
 // Runs CUDA kernels on the host. Include it before the kernels' source.
 //
-// Every thread of a block is a fibre. A fibre runs until it reaches a warp barrier, shuffle or
+// Every thread of a block is a fibre. A fibre runs until it reaches a barrier, shuffle or
 // ballot; lanes and warps take their turns in a new random order each time, so code that counts on
 // lockstep without a barrier goes wrong. Blocks run one after another, also in random order.
-//
-// With EMULATE_WITH_SIMD, each warp is one CPU team instead. That checks no barrier, but is fast
-// enough to measure the quality of a search.
 #pragma once
 
 #include <setjmp.h>
@@ -22,9 +19,8 @@
 #include <utility>
 #include <vector>
 
-#ifndef EMULATE_WITH_SIMD
 #define __CUDACC__
-#endif
+#define __host__
 #define __device__
 #define __global__
 #define __forceinline__ inline
@@ -59,7 +55,7 @@ inline __attribute__((noinline)) void jump(Context& from, Context& to) {
 #endif
 }
 
-enum class Stop { kBarrier, kShuffle, kBallot, kEnd };
+enum class Stop { kBarrier, kBlockBarrier, kShuffle, kBallot, kEnd };
 
 struct Lane {
   Context context;
@@ -95,10 +91,12 @@ inline bool run_block(std::minstd_rand& random) {
     context.has_run = false;
     makecontext(&context.slow, lane_main, 0);
   }
-  std::vector<unsigned> warps(blockDim.x / kLanes), order(kLanes);
+  std::vector<unsigned> warps(blockDim.x / kLanes), order(kLanes), held;
   std::iota(warps.begin(), warps.end(), 0);
   std::iota(order.begin(), order.end(), 0);
-  while (!warps.empty()) {
+  while (!warps.empty() || !held.empty()) {
+    if (warps.empty() && held.size() < blockDim.x / kLanes) return false;  // one has ended instead
+    if (warps.empty()) warps.swap(held);
     const auto warp = warps.begin() + random() % warps.size();
     Lane* const first = &lanes[*warp * kLanes];
     std::shuffle(order.begin(), order.end(), random);
@@ -110,7 +108,8 @@ inline bool run_block(std::minstd_rand& random) {
       if (first[lane].stop != first->stop) return false;
       first[lane].shown = first[lane].offered;
     }
-    if (first->stop == Stop::kEnd) warps.erase(warp);
+    if (first->stop == Stop::kBlockBarrier) held.push_back(*warp);
+    if (first->stop == Stop::kEnd || first->stop == Stop::kBlockBarrier) warps.erase(warp);
   }
   return true;
 }
@@ -124,11 +123,7 @@ inline bool run_grid(const std::function<void()>& kernel, unsigned blocks, unsig
   body = &kernel, blockDim.x = threads;
   for (unsigned block : order) {
     blockIdx.x = block;
-#ifdef EMULATE_WITH_SIMD
-    for (threadIdx.x = 0; threadIdx.x < threads; threadIdx.x += kLanes) kernel();
-#else
     if (!run_block(random)) return false;
-#endif
   }
   return true;
 }
@@ -163,9 +158,10 @@ To same_bits(From from) {
     return emulator::launch(kernel, blocks, threads, seed, arguments, sizes, count);    \
   }
 
-#ifndef EMULATE_WITH_SIMD
-
 inline void __syncwarp() { emulator::meet(emulator::Stop::kBarrier); }
+inline void __syncthreads() { emulator::meet(emulator::Stop::kBlockBarrier); }
+inline float __fadd_rn(float a, float b) { return a + b; }
+inline int __ffs(int word) { return __builtin_ffs(word); }
 inline unsigned __float_as_uint(float a) { return emulator::same_bits<unsigned>(a); }
 inline float __uint_as_float(unsigned a) { return emulator::same_bits<float>(a); }
 inline float __fdividef(float a, float b) { return a / b; }
@@ -190,5 +186,3 @@ inline unsigned __fns(unsigned word, unsigned base, int offset) {
     if ((word >> bit & 1) && --offset == 0) return bit;
   return ~0u;
 }
-
-#endif

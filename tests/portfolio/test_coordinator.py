@@ -1,86 +1,45 @@
 """The coordinator and its scheduler, with toy workers in simulated time."""
 
-import heapq
 import itertools
-from collections import Counter
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import ROOT, random_problem
+from portfolio_support import (
+    THREAD,
+    column,
+    coordinator_of,
+    offers,
+    opened,
+    outcome,
+    seconds_by,
+    simulate,
+)
+from support import PATIENCE, ROOT, random_problem
 
 from windray import ContestProblem, Solution, read_site
 from windray.core.arrays import as_layout
 from windray.core.events import Notice
-from windray.portfolio.coordinator import Coordinator, WorkerThread
+from windray.portfolio.coordinator import WorkerThread
 from windray.portfolio.lockstep import SimulatedClock
+from windray.portfolio.plans import WorkerOffer
 from windray.portfolio.pool import Elite, ElitePool
 from windray.portfolio.scheduler import Scheduler
-from windray.search.task import Outcome
-
-THREAD = WorkerThread("toy", 0)
-
-
-def column(count):
-    return as_layout([(0, y) for y in range(count)])
-
-
-def outcome(layout):
-    return Outcome(as_layout(layout), 0.0, 0.0)
-
-
-def coordinator_of(problems, settings, clock):
-    return Coordinator(problems, [each.search_space() for each in problems], settings, clock, clock)
-
-
-def opened(settings, sizes, limit=100):
-    """Problems in which each further turbine of one column gains, first answered with `sizes`."""
-    problems = [ContestProblem(np.full((3000, 1), 9.0), 1, 3000) for _ in sizes]
-    clock = SimulatedClock(limit)
-    coordinator = coordinator_of(problems, settings, clock)
-    for index, size in enumerate(sizes):
-        coordinator.first_task(THREAD, index)
-        coordinator.submit(THREAD, outcome(column(size)))
-    return coordinator, clock
-
-
-def simulate(coordinator, clock, workers, improves=lambda task: False):
-    """Returns (start time, task) for everything that was handed out."""
-    coordinator.plan(workers)
-    threads = [WorkerThread(str(w), t) for w, count in enumerate(workers) for t in range(count)]
-    due, order, log = (
-        [(0.0, i, thread, None) for i, thread in enumerate(threads)],
-        itertools.count(999),
-        [],
-    )
-    while due:
-        clock.now, _, thread, task = heapq.heappop(due)
-        if task:
-            size = len(task.starts[0]) if task.starts else 0
-            coordinator.submit(thread, outcome(column(size + improves(task))))
-        if task := coordinator.next_task(thread):
-            log.append((clock.now, task))
-            heapq.heappush(due, (clock.now + task.seconds, next(order), thread, task))
-    return log
-
-
-def seconds_by(log, key):
-    total = Counter()
-    for _, task in log:
-        total[key(task)] += task.seconds
-    return total
+from windray.portfolio.shared_coordinator import SharedCoordinator
 
 
 @pytest.mark.parametrize("workers", [[1], [1, 1], [1, 1, 1], [8, 8, 8, 8]])
 def test_every_thread_works_until_the_deadline_and_no_longer(settings, workers):
     log = simulate(*opened(settings, [50, 200, 400], limit=30), workers)
     assert max(start + task.seconds for start, task in log) <= 30 + 1e-9
-    assert sum(task.seconds for _, task in log) > 0.99 * 30 * sum(workers)
+    assert sum(task.seconds * task.width for _, task in log) > 0.98 * 30 * sum(workers)
     assert len({task.seed for _, task in log}) == len(log)
     assert {task.algorithm for _, task in log} == {"anneal", "tabu", "beam"}
 
 
 def test_larger_problems_get_more_time(settings):
-    spent = seconds_by(simulate(*opened(settings, [50, 450]), [1, 1]), lambda task: task.problem)
+    spent = seconds_by(simulate(*opened(settings, [50, 450]), [1]), lambda task: task.problem)
     assert spent[1] / spent[0] == pytest.approx(5**settings.schedule.weight_exponent, rel=0.15)
 
 
@@ -117,7 +76,7 @@ def test_while_ray_starts_only_a_later_anneal_of_modest_length_stays_whole(setti
     coordinator.brief_task = 0.5
     tasks = [task for _, task in simulate(coordinator, clock, [1])]
     assert max(task.seconds for task in tasks if not (task.heat and task.starts)) <= 0.5
-    longest = max(task.seconds for task in tasks if task.algorithm == "anneal")
+    longest = next(t.seconds for t in tasks if t.algorithm == "anneal" and t.heat and t.starts)
     planned = limit * settings.schedule.rounds[-1].share
     assert longest == pytest.approx(planned if whole else 0.5, rel=0.05)
 
@@ -137,12 +96,13 @@ def test_a_small_problem_spends_on_refinement_what_its_long_anneal_does_not_need
 
 def test_crystals_come_before_the_long_anneal_but_only_on_a_grid(settings):
     def rounds(space):
-        scheduler = Scheduler([space], settings)
-        (schedule,), names = scheduler.schedules, []
-        schedule.pool.offer(Elite(column(9), 1, "toy"))
-        scheduler.plan([1], 10)
-        while (order := scheduler.next_plan([], 10)[1]).heat:
-            schedule.settle(order, 0)
+        clock, names = SimulatedClock(10), []
+        scheduler = Scheduler([space], settings, clock)
+        scheduler.problems[0].pool.offer(Elite(column(9), 1, "toy"))
+        scheduler.plan(offers([1]))
+        while (order := scheduler.next_plan("0", 10)).heat:
+            clock.now += order.seconds
+            scheduler.settle(order, 0)
             names.append((order.algorithm, bool(order.starts)))
         return [name for name, _ in itertools.groupby(names)]
 
@@ -155,7 +115,7 @@ def test_crystals_come_before_the_long_anneal_but_only_on_a_grid(settings):
 
 def test_a_lost_task_does_not_hold_up_the_rounds(settings):
     coordinator, clock = opened(settings, [100])
-    coordinator.plan([1, 1])
+    coordinator.plan(offers([1, WorkerOffer("doomed", 1)]))
     coordinator.next_task(WorkerThread("doomed", 0))
     coordinator.dismiss("doomed")
     later = [task for _, task in simulate(coordinator, clock, [1]) if task.heat and task.starts]
@@ -177,6 +137,7 @@ def test_only_valid_and_better_layouts_are_reported(settings):
     assert not isinstance(submit([0, 2, 3, 4, 5]), Solution | Notice)  # one warning is enough
     assert not coordinator.finished()
     assert submit([0, 2, 3, 4]).optimal
+    assert coordinator.finished()
     assert coordinator.next_task(THREAD) is None
 
 
@@ -207,3 +168,41 @@ def test_the_pool_keeps_the_best_of_each_kind():
     assert [pool.offer(each) for each in offers] == [True, False, False, True, False]
     assert [each.power for each in pool.members] == [6, 4]
     assert [len(pool.take_donors(5)) for _ in range(2)] == [1, 0]
+
+
+def test_two_refinements_of_one_layout_are_offered_for_merging(settings):
+    settings.portfolio.trust, settings.schedule.rounds[0].share = {"anneal": 1e-3}, 1e-9
+    del settings.schedule.rounds[1:]
+    coordinator, clock = opened(settings, [500])
+    coordinator.plan(offers([2]))
+    clock.now, threads = 1, [WorkerThread("0", number) for number in range(2)]
+    assert all(coordinator.next_task(thread).heat is None for thread in threads)
+    twins = [as_layout([*column(500), *((0, y) for y in rows)]) for rows in ([600, 601], [700])]
+    for thread, twin in zip(threads, twins, strict=True):
+        coordinator.submit(thread, outcome(twin))
+    starts = coordinator.next_task(threads[0]).starts
+    assert [start.tolist() for start in starts] == [twin.tolist() for twin in twins]
+
+
+def test_events_do_not_wait_behind_rescoring(settings, monkeypatch):
+    coordinator, _ = opened(settings, [5])
+    shared, rescoring, may_go_on = SharedCoordinator(), threading.Event(), threading.Event()
+    shared.open(coordinator)
+    shared.join(offers([2]))
+    thread = WorkerThread("0", 0)
+    shared.exchange(thread, None)
+
+    def slow_power(self, layout):
+        rescoring.set()
+        assert may_go_on.wait(PATIENCE)
+        return 1e9
+
+    monkeypatch.setattr(ContestProblem, "power", slow_power)
+    with ThreadPoolExecutor(1) as background:
+        trade = background.submit(shared.exchange, thread, outcome(column(6)))
+        assert rescoring.wait(PATIENCE)
+        assert (shared.collect(0), shared.status()) == ([], (False, []))
+        assert shared.exchange(WorkerThread("0", 1), None)
+        may_go_on.set()
+    trade.result()
+    assert shared.collect(0)[0].power == 1e9

@@ -32,12 +32,15 @@ def test_affinity_is_respected():
         os.sched_setaffinity(0, allowed)
 
 
-def test_slurm_and_containers_are_respected(monkeypatch, tmp_path):
+def test_batch_systems_and_containers_are_respected(monkeypatch, tmp_path):
     monkeypatch.setattr(os, "sched_getaffinity", lambda pid: set(range(64)))
     monkeypatch.delenv("SLURM_CPUS_PER_TASK", raising=False)
     monkeypatch.delenv("SLURM_CPUS_ON_NODE", raising=False)
+    monkeypatch.setenv("NSLOTS", "1")  # a whole node
     (tmp_path / "cpu.max").write_text("max 100000\n")
     assert usable_cores(tmp_path) == 64
+    monkeypatch.setenv("NSLOTS", "48")
+    assert usable_cores(tmp_path) == 48
     monkeypatch.setenv("SLURM_CPUS_ON_NODE", "32")
     assert usable_cores(tmp_path) == 32
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "8")

@@ -13,9 +13,10 @@ from windray import ContestProblem
 from windray.core.arrays import as_layout
 from windray.core.settings import ALGORITHMS
 from windray.devices.cpu.device import Cpu
+from windray.devices.cpu.host import best_cuts, on_the_windiest
 from windray.search.grid.anneal import Annealer
-from windray.search.grid.splice import best_cuts, splice
-from windray.search.grid.starts import on_the_windiest, start
+from windray.search.grid.splice import splice
+from windray.search.grid.starts import start
 from windray.search.task import Budget
 
 TINY = [
@@ -148,12 +149,13 @@ def test_a_splice_takes_the_better_half_of_each():
 
 @given(st.lists(st.tuples(st.integers(-9, 9), st.integers(-9, 9)), max_size=8))
 def test_the_best_cuts_are_the_best_of_all(rows):
-    enter, leave = [row[0] for row in rows], [row[1] for row in rows]
+    enter, leave = ([0, *(row[side] for row in rows)] for side in (0, 1))
 
     def gain(cuts):
         return sum(enter[i] for i in cuts[::2]) + sum(leave[i] for i in cuts[1::2])
 
     # Where entering and leaving at one row would gain, seams would be worth more than nothing.
     leave = [min(out, -into) for into, out in zip(enter, leave, strict=True)]
-    every = (c for n in range(0, 9, 2) for c in itertools.combinations(range(len(rows)), n))
-    assert gain(best_cuts(enter, leave, 0.5)) == max(map(gain, every))
+    every = (c for n in range(0, 10, 2) for c in itertools.combinations(range(len(enter)), n))
+    cuts = best_cuts(np.array(leave, float), np.array(enter, float), 1, 0.5)
+    assert gain(cuts) == max(map(gain, every))

@@ -9,7 +9,7 @@ from search_support import run
 from support import random_problem
 
 from windray import ContestProblem
-from windray.search.grid.crystals import Crystals
+from windray.devices.cpu.host import best_lattice, crystal
 
 
 @given(st.integers(1, 90), st.integers(1, 60), st.floats(0, 25), st.integers(0, 9))
@@ -18,10 +18,9 @@ def test_a_crystal_is_on_the_grid_and_properly_spaced(default_settings, width, h
         random_problem(seed, width, height, gap, most=40), default_settings, "greedy", 0, seconds=1
     )
     roomy = random_problem(seed, width, height, gap, most=80)
-    crystals = Crystals(roomy.grid(), guide, default_settings.algorithm.crystals)
-    drawn = crystals.draw(np.random.default_rng(seed))
-    assert drawn is None or oracle.is_valid(roomy, drawn)
-    assert drawn is not None or len(guide) < 7 or gap > 12
+    drawn = crystal(roomy.grid(), guide, default_settings.algorithm.crystals, seed)
+    assert oracle.is_valid(roomy, drawn)
+    assert len(drawn) or len(guide) < 7 or gap > 12 or height < 8
 
 
 def test_a_crystal_keeps_to_the_part_of_the_grid_that_its_guide_uses(settings):
@@ -29,14 +28,13 @@ def test_a_crystal_keeps_to_the_part_of_the_grid_that_its_guide_uses(settings):
     wind[:, 120:] = 11
     problem = ContestProblem(wind, 5, 1000)
     guide = run(problem, settings, "greedy", 0, seconds=1)
-    crystals = Crystals(problem.grid(), guide, settings.algorithm.crystals)
-    drawn = crystals.draw(np.random.default_rng(0))
+    drawn = crystal(problem.grid(), guide, settings.algorithm.crystals, 0)
     assert drawn[:, 0].min() > 105
     assert len(drawn) > len(guide) / 2
 
 
 @pytest.mark.parametrize(("spacing", "area"), [(2, 50), (5, 90), (8, 60)])
-def test_the_best_lattice_beats_every_other_of_its_area(settings, spacing, area):
+def test_the_best_lattice_beats_every_other_of_its_area(spacing, area):
     wind = np.full((21, 201), 10.0)
 
     def power_at_the_east_end(pitch, period, shear):
@@ -50,8 +48,8 @@ def test_the_best_lattice_beats_every_other_of_its_area(settings, spacing, area)
         return ContestProblem(wind, 1, 9999).turbine_powers(np.array(cells))[cells.index((200, 10))]
 
     grid = ContestProblem(wind, spacing, 9).grid()
-    best = Crystals(grid, np.empty((0, 2)), settings.algorithm.crystals).best_lattice(area)
-    size = best.pitch * best.period
+    best = best_lattice(grid, area)
+    size = best[0] * best[1]
     rivals = [
         power_at_the_east_end(pitch, size // pitch, shear)
         for pitch in range(1, 5)

@@ -18,9 +18,11 @@ from windray.devices.cpu.modules import simd_level
 from windray.devices.cuda.device import Gpu
 from windray.devices.cuda.runtime import NoGpuError, count_gpus
 from windray.devices.device import Device
+from windray.devices.farm import Group
 from windray.problems.contest.generator import generate
 from windray.problems.contest.model import ContestProblem
 from windray.search.grid.anneal import Annealer
+from windray.search.grid.greedy import fill
 from windray.search.task import Budget
 
 _TIMING_SECONDS = 1.0
@@ -29,7 +31,7 @@ _TIMING_SECONDS = 1.0
 def run(arguments: Namespace) -> int:
     """Fails if a device that is there does not work. Having no GPU is no failure."""
     settings = Composer().settings(arguments.settings)
-    machine, grid = hardware.describe(), generate("standard", count=1)[0].grid()
+    machine, grid = hardware.describe(), generate("hard", count=1)[0].grid()
     print(f"windray {__version__}, Python {machine['python']}, {machine['system']}")
     print(f"CPU: {machine['cpu']}, {machine['usable_cores']} usable cores, SIMD {simd_level()}")
     healthy = _examine(Cpu(hardware.usable_cores()), grid, settings)
@@ -57,22 +59,25 @@ def run(arguments: Namespace) -> int:
 def _examine(device: Device, grid: Grid, settings: Settings) -> bool:
     try:
         selfcheck.check(device, ContestProblem.self_check_space())
-        rate = _moves_per_second(device, grid, settings)
+        rate = _steps_per_second(device, grid, settings)
     except Exception as error:  # whatever a driver raises is the finding
         print(f"  self-check FAILED ({brief(error)})")
         if "nvrtc" in str(error).lower():
             print("  NVRTC comes with the gpu extra: pip install '.[gpu]'")
         return False
-    print(f"  self-check passed; annealing scores {rate:,.0f} moves a second in all")
+    print(f"  self-check passed; annealing keeps {rate:,.0f} steps a second in all")
     return True
 
 
-def _moves_per_second(device: Device, grid: Grid, settings: Settings) -> float:
+def _steps_per_second(device: Device, grid: Grid, settings: Settings) -> float:
     def anneal(seed: int) -> float:
-        farm = device.farm(grid, np.random.default_rng(seed))
+        farm = device.farm(grid, np.random.default_rng(seed), Group(1, settings.algorithm.strips))
+        fill(farm, Budget(_TIMING_SECONDS), farm.rows, settings.algorithm.greedy.max_stride)
         annealer, start = Annealer(farm, settings.algorithm.anneal), time.monotonic()
-        annealer.cool(Budget(_TIMING_SECONDS), farm.rows, settings.schedule.rounds[0].heat)
-        return annealer.moves_scored / (time.monotonic() - start)
+        annealer.cool(
+            Budget(_TIMING_SECONDS), farm.rows, settings.schedule.rounds[0].heat, tidy=False
+        )
+        return farm.steps / (time.monotonic() - start)
 
     with ThreadPoolExecutor(device.threads) as pool:
         return sum(pool.map(anneal, range(device.threads)))

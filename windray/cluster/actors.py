@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import ray
+from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from windray.core.problem import SearchSpace
 from windray.core.settings import AlgorithmSettings, GpuSettings
@@ -12,12 +13,32 @@ from windray.devices import selfcheck
 from windray.devices.cpu.device import Cpu
 from windray.devices.cuda.device import Gpu
 from windray.devices.device import Device
+from windray.portfolio.coordinator import WorkerThread
 from windray.portfolio.shared_coordinator import SharedCoordinator
 from windray.portfolio.worker import Worker
+from windray.search.task import Outcome, Pause, Task
+
+_EXCHANGES = 4  # that the coordinator serves at once; rescoring lets go of the interpreter's lock
 
 
 class CoordinatorActor(SharedCoordinator):
-    """Under this name in Ray's process titles and messages."""
+    """Ray serves each concurrency group from its own queue, so no call waits behind a `trade`."""
+
+    @ray.method(concurrency_group="workers")
+    def trade(self, thread: WorkerThread, outcome: Outcome | None) -> Task | Pause | None:
+        return self.exchange(thread, outcome)
+
+
+def on_node(node: str) -> NodeAffinitySchedulingStrategy:
+    return NodeAffinitySchedulingStrategy(node, soft=False)
+
+
+def start_coordinator() -> Any:
+    """On this node, whose clock it shares."""
+    remote: Any = ray.remote  # whose stubs lack this option
+    actor = remote(concurrency_groups={"workers": _EXCHANGES})(CoordinatorActor)
+    here = on_node(ray.get_runtime_context().get_node_id())
+    return actor.options(num_cpus=0, scheduling_strategy=here).remote()
 
 
 class WorkerActor:
@@ -45,4 +66,4 @@ class WorkerActor:
         settings: AlgorithmSettings,
     ) -> None:
         worker = Worker(name, self._device, spaces, settings)
-        worker.serve(lambda thread, outcome: ray.get(coordinator.exchange.remote(thread, outcome)))
+        worker.serve(lambda thread, outcome: ray.get(coordinator.trade.remote(thread, outcome)))

@@ -9,14 +9,14 @@ import shutil
 import sys
 import threading
 from multiprocessing.connection import Connection
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import ray
 
 from windray.cluster import nodes
-from windray.cluster.actors import CoordinatorActor
+from windray.cluster.actors import start_coordinator
 from windray.cluster.messages import ALL_READY, DONE, READY, ClusterSpec, Failure, SearchRequest
-from windray.cluster.supervisor import Supervisor, on_node
+from windray.cluster.supervisor import Supervisor
 from windray.core.errors import brief
 from windray.core.events import Notice
 from windray.core.processes import kill_session
@@ -38,12 +38,7 @@ class Driver:
         else:
             gpus = self._count_gpus() if settings.device.kind != "cpu" else 0
             placements = nodes.start(settings, gpus, spec.cells, folder)
-        # On this node, whose clock it shares. One thread waits in `collect`; others serve workers.
-        here = on_node(ray.get_runtime_context().get_node_id())
-        actor_class: Any = ray.remote(CoordinatorActor)
-        self._coordinator = actor_class.options(
-            num_cpus=0, max_concurrency=3, scheduling_strategy=here
-        ).remote()
+        self._coordinator = start_coordinator()
         self._supervisor = Supervisor(spec, placements, self._warn)
 
     def serve(self) -> NoReturn:
@@ -65,14 +60,11 @@ class Driver:
         ray.get(coordinator.open.remote(request.coordinator))
         spaces, serving, finished = ray.put(request.spaces), set[str](), False
         while supervisor.working() or not finished:
-            new = {
-                name: threads for name, threads in supervisor.ready().items() if name not in serving
-            }
-            if new:
+            if new := [each for each in supervisor.ready() if each.name not in serving]:
                 ray.get(coordinator.join.remote(new))
-            for name in new:
-                supervisor.serve(name, coordinator, spaces, request.settings)
-                serving.add(name)
+            for worker in new:
+                supervisor.serve(worker.name, coordinator, spaces, request.settings)
+                serving.add(worker.name)
             self._link.send(
                 ray.get(coordinator.collect.remote(0.01 if finished else _POLL_SECONDS))
             )

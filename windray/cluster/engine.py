@@ -26,6 +26,7 @@ from windray.portfolio.coordinator import Coordinator, WorkerThread
 from windray.portfolio.cores import divide_cores
 from windray.portfolio.first_layout import pack_first_layout
 from windray.portfolio.lockstep import SimulatedClock, run_in_lockstep
+from windray.portfolio.plans import WorkerOffer
 from windray.portfolio.shared_coordinator import SharedCoordinator
 from windray.portfolio.worker import Worker
 from windray.search.task import MOVES_PER_SECOND, Outcome, Task
@@ -137,7 +138,7 @@ class Engine:
 
     def _search_here(self, until: Callable[[], bool]) -> None:
         coordinator, worker = SharedCoordinator(), self._local_worker()
-        self._coordinator.plan(self._threads)
+        self._coordinator.plan(self._local_offers())
         coordinator.open(self._coordinator)
         with ThreadPoolExecutor(1) as background:
             serving = background.submit(worker.serve, coordinator.exchange)
@@ -146,6 +147,7 @@ class Engine:
                     self._publish(coordinator.collect(_POLL_SECONDS))
                     if until():
                         coordinator.close()
+                        worker.end_pauses()
             finally:
                 coordinator.close()
                 worker.stop()
@@ -153,7 +155,7 @@ class Engine:
         serving.result()
 
     def _search_in_lockstep(self, clock: SimulatedClock) -> None:
-        self._coordinator.plan(self._threads)
+        self._coordinator.plan(self._local_offers())
         worker = self._local_worker()
         with closing(run_in_lockstep(self._coordinator, clock, worker)) as batches:
             for events in batches:
@@ -162,6 +164,10 @@ class Engine:
                     self._emit(Notice("time_limit came before the work was done"))
                 if self._must_end():
                     return
+
+    def _local_offers(self) -> list[WorkerOffer]:
+        """As many as there would be actors, so that the schedule is the same."""
+        return [WorkerOffer(_LOCAL, threads) for threads in self._threads]
 
     def _local_worker(self) -> Worker:
         return Worker(_LOCAL, Cpu(sum(self._threads)), self._spaces, self._settings.algorithm)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import ray
-from ray._private import services
+from ray._private import services, state
 from ray._private.node import Node
 from ray._private.ray_constants import PROCESS_TYPE_RAYLET
 
@@ -81,14 +81,18 @@ def start(settings: Settings, gpus: int, cells: int, folder: str) -> list[Placem
 
 
 def join(settings: Settings) -> list[Placement]:
-    """Each node is shared out as a single machine would be, by the resources it gave Ray."""
+    """Each node's free resources are shared out as a single machine's would be."""
     ray.init(address=settings.cluster.address, log_to_driver=False, logging_level=logging.ERROR)
     placements = []
     nodes = ray.nodes()  # type: ignore[no-untyped-call]
+    # Asking for what another job holds would wait until that ends.
+    free = state.available_resources_per_node()  # type: ignore[no-untyped-call]
     for index, node in enumerate(node for node in nodes if node["Alive"]):
-        cores = int(node["Resources"].get("CPU", 0))
-        gpus = int(node["Resources"].get("GPU", 0)) if settings.device.kind != "cpu" else 0
-        divided = divide_cores(settings, gpus, cores) if settings.device.kind != "cuda" else ()
+        resources = free.get(node["NodeID"], {})
+        cores = int(resources.get("CPU", 0))
+        gpus = int(resources.get("GPU", 0)) if settings.device.kind != "cpu" else 0
+        uses_cpus = cores > 0 and settings.device.kind != "cuda"
+        divided = divide_cores(settings, gpus, cores) if uses_cpus else ()
         fits = sum(divided) + gpus <= cores  # asking for more than there is would wait for ever
         for i, threads in enumerate((*divided, *[0] * gpus)):
             placements.append(

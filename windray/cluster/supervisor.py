@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import ray
-from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-from windray.cluster.actors import WorkerActor
+from windray.cluster.actors import WorkerActor, on_node
 from windray.cluster.messages import ClusterSpec
 from windray.cluster.nodes import Placement
 from windray.core.errors import brief
+from windray.portfolio.plans import GPUS, WorkerOffer
 
 
 @dataclass
@@ -23,10 +23,6 @@ class _Worker:
     is_replacement: bool = False
 
 
-def on_node(node: str) -> NodeAffinitySchedulingStrategy:
-    return NodeAffinitySchedulingStrategy(node, soft=False)
-
-
 class Supervisor:
     def __init__(
         self, spec: ClusterSpec, placements: list[Placement], warn: Callable[[str], None]
@@ -37,9 +33,15 @@ class Supervisor:
         self._replacements_left = spec.settings.cluster.replacements
         self._workers = [self._start(placement) for placement in placements]
 
-    def ready(self) -> dict[str, int]:
-        """The threads of each worker whose device is open."""
-        return {worker.name: worker.threads for worker in self._workers if worker.name}
+    def ready(self) -> list[WorkerOffer]:
+        """The workers whose device is open."""
+        return [
+            WorkerOffer(
+                each.name, each.threads, each.placement.prefix if each.placement.threads else GPUS
+            )
+            for each in self._workers
+            if each.name
+        ]
 
     def all_ready(self) -> bool:
         return all(worker.name for worker in self._workers)

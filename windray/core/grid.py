@@ -20,7 +20,6 @@ class Grid:
     max_count: int
     clearance_squared: int  # the least squared distance between two turbines
     reach: int  # the most rows that a wake spreads
-    wake: NDArray[np.float64]  # a turbine's load on the cells [dy, dx] near it, in even wind
     unit: float  # the power of a lone turbine on a good cell; temperatures are fractions of it
 
     @property

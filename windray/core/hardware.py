@@ -8,12 +8,16 @@ from pathlib import Path
 
 
 def usable_cores(cgroup: Path = Path("/sys/fs/cgroup")) -> int:
-    """The least that CPU affinity, SLURM and the container allow. Ray sees only the last."""
+    """The least that CPU affinity, batch system and container allow. Ray sees only the last."""
     affinity = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
     limits = [len(affinity) if affinity else os.cpu_count() or 1]
     slurm = os.environ.get("SLURM_CPUS_PER_TASK") or os.environ.get("SLURM_CPUS_ON_NODE", "")
     if slurm.isdecimal():
         limits.append(int(slurm))
+    # Grid Engine counts one slot for a job that has asked for a whole node, so one says nothing.
+    slots = os.environ.get("NSLOTS", "")
+    if slots.isdecimal() and int(slots) > 1:
+        limits.append(int(slots))
     quota = _read(cgroup / "cpu.max") or " ".join(
         _read(cgroup / "cpu" / name) for name in ("cpu.cfs_quota_us", "cpu.cfs_period_us")
     )

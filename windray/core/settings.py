@@ -62,6 +62,14 @@ class AnnealSettings:
 
 
 @dataclass
+class StripSettings:
+    least_rows: int = _within(1, 100_000)
+    gap_rows: int = _within(0, 100_000)
+    least_turbines: int = _within(1)
+    steps_per_turbine: int = _within(1, 1_000_000)
+
+
+@dataclass
 class ShiftSettings:
     share: float = _within(0, 1)
     tries: int = _within(1, 1000)
@@ -125,6 +133,7 @@ class PlaneSettings:
 class AlgorithmSettings:
     greedy: GreedySettings
     anneal: AnnealSettings
+    strips: StripSettings
     shifts: ShiftSettings
     tabu: TabuSettings
     beam: BeamSettings
@@ -154,6 +163,7 @@ class ScheduleSettings:
     longest_cushion: float = _within(0)
     first_answer_seconds: float = _within(_TINY)
     handover_seconds: float = _within(_TINY)
+    round_patience: float = _within(0)
     base_weight: float = _within(_TINY)
     weight_exponent: float = _within(0, 10)
     seconds_per_turbine: float = _within(1e-4)
@@ -164,6 +174,7 @@ class ScheduleSettings:
     most_spared: float = _within(0, 0.99)
     refine_share: float = _within(_TINY, 1)
     min_task_seconds: float = _within(0.001)
+    seconds_per_outcome: float = _within(0, 10)
     gain_memory: float = _within(0, 1)
     pool_size: int = _within(1)
     pool_distance: float = _within(0, 1)
@@ -194,10 +205,11 @@ class GpuSettings:
     teams_per_search: int = _within(1)
     max_searches: int = _within(1, 32)
     memory_share: float = _within(_TINY, 1)
-    strip_rows: int = _within(1)
-    gap_rows: int = _within(0)
+    strip_rows: int = _within(1, 100_000)
+    gap_rows: int = _within(0, 100_000)
     beam_widening: int = _within(1, 64)
     greedy_share: float = _within(0, 1)
+    patience: float = _within(_TINY)
 
 
 @dataclass

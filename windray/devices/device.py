@@ -6,7 +6,7 @@ import numpy as np
 
 from windray.core.grid import Grid
 from windray.core.plane import Plane
-from windray.devices.farm import Farm
+from windray.devices.farm import Farm, Group
 from windray.devices.plane import PlaneKernels
 
 
@@ -15,8 +15,11 @@ class Device(Protocol):
     def threads(self) -> int:
         """How many searches at once keep it busy."""
 
-    def farm(self, grid: Grid, rng: np.random.Generator) -> Farm:
-        """An empty farm, for the calling thread."""
+    def check_progress(self) -> None:
+        """Raises if a search has hung. It is called from another thread."""
+
+    def farm(self, grid: Grid, rng: np.random.Generator, group: Group | None = None) -> Farm:
+        """An empty farm, for the calling thread. A GPU has a width of its own."""
 
     def plane_kernels(self, plane: Plane, rng: np.random.Generator) -> PlaneKernels:
         """The plane's kernels, for the calling thread."""

@@ -2,14 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from windray.core.arrays import Layout, as_layout
 from windray.core.grid import Grid
-from windray.core.settings import TabuSettings
+from windray.core.settings import StripSettings, TabuSettings
 
 # As in kernels/team/team.hpp and kernels/grid/farm.hpp.
 PADDING = 32
@@ -49,20 +49,29 @@ class BeamPass(NamedTuple):
     toll: float
 
 
+class Group(NamedTuple):
+    """The CPU threads that one task may anneal on."""
+
+    width: int
+    strips: StripSettings
+    repeatable: bool = False  # a seed must give the same layout, however fast each thread is
+
+
 class Farm(ABC):
-    """One layout with its loads, for one thread at a time.
+    """One layout with its loads, for one task at a time.
 
     `tabu`, `refill` and `beam` never lose value. A wide device repeats them on further strips that
     are too far off to interact.
     """
 
-    slice_seconds: ClassVar[float]  # of annealing: long enough to hide the cost of a call
+    slice_seconds: float  # of annealing: long enough to hide the cost of a call
 
     def __init__(self, grid: Grid, rng: np.random.Generator) -> None:
         self.grid = grid
         self.rng = rng
         self.rows = Rows(0, grid.height)
-        self.work = 0  # moves scored, or their equal; counted on the CPU only
+        self.work = 0  # the time taken, in moves that one thread scores; counted on the CPU only
+        self.steps = 0  # of annealing, on all strips
         # A splice holds parts of two layouts, and may be morphed into a third.
         self.capacity = 3 * grid.max_count
 
@@ -101,8 +110,8 @@ class Farm(ABC):
         proposals: NDArray[np.int32],
         conditions: AnnealSlice,
         price: float,
-    ) -> tuple[float, int]:
-        """Returns the new price of a turbine, and the number of moves scored."""
+    ) -> float:
+        """Takes about `steps` steps on each strip, and returns the new price of a turbine."""
 
     @abstractmethod
     def tabu(self, strip: Rows, tenure: int, settings: TabuSettings) -> object:
@@ -116,14 +125,8 @@ class Farm(ABC):
     def beam(self, strip: Rows, sweep: BeamPass) -> None:
         """Clears the strip and refills it by beam search."""
 
-    def _seed(self) -> int:
+    def seed(self) -> int:
         return int(self.rng.bit_generator.random_raw())
-
-
-def array_sizes(height: int, capacity: int) -> tuple[int, int]:
-    """The integers and floats of a farm, as the constructor in farm.hpp divides them."""
-    slots = capacity + PADDING
-    return 1 + height + 1 + 2 * (slots + PADDING), 5 * slots
 
 
 def beam_rows(neighbours: int, most: int) -> int:

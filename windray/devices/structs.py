@@ -17,14 +17,14 @@ GRID = _struct(("wind", WORD), ("width height max_count clearance_squared cleara
 FARM_MEMORY = _struct(("grid", GRID), ("capacity", INT), ("ints floats", WORD))
 DECOMPOSITION = _struct(
     ("bounds", ROWS),
-    ("first height pitch strips replicas turn capacity", INT),
+    ("first height gap strips replicas capacity", INT),
     ("ints_each floats_each farm_ints farm_floats", INT),
     ("ints floats gains seed", WORD),
 )
 ANNEAL_SETTINGS = _struct(
     ("strip", ROWS), ("steps exact", INT), ("temperature reluctance price_rate slack", FLOAT)
 )
-ANNEAL_STATE = _struct(("price", FLOAT), ("moves_scored", INT))
+ANNEAL_STATE = _struct(("price", FLOAT), ("steps moves_scored", INT))
 TABU_SETTINGS = _struct(
     ("strip", ROWS), ("iterations tenure windows half_columns half_rows candidates", INT)
 )

@@ -1,6 +1,6 @@
 """Hands out tasks within the deadline, and judges everything that comes back.
 
-Plain, picklable and single-threaded: it starts in the main process and moves into a Ray actor.
+Plain and picklable, with no lock: it starts in the main process and moves into a Ray actor.
 """
 
 import math
@@ -8,15 +8,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from windray.core.arrays import canonical
+from windray.core.arrays import Layout, canonical
 from windray.core.clock import Deadline
 from windray.core.events import Event, Notice, Solution, TaskDone
 from windray.core.problem import Problem, SearchSpace
 from windray.core.settings import Settings
+from windray.portfolio.plans import TaskPlan, WorkerOffer
 from windray.portfolio.pool import Elite
-from windray.portfolio.problem_schedule import TaskPlan
 from windray.portfolio.scheduler import Scheduler
-from windray.search.task import Outcome, Task
+from windray.search.task import Outcome, Pause, Task
 
 _BOUND_ROUNDING = 1e-12
 
@@ -28,9 +28,16 @@ class WorkerThread(NamedTuple):
     number: int
 
 
+class Verdict(NamedTuple):
+    """An outcome as the exact model sees it."""
+
+    layout: Layout
+    fault: str | None = None
+    power: float | None = None  # none if it is faulty, or the task's own start
+
+
 @dataclass(frozen=True)
 class _Assignment:
-    problem: int
     plan: TaskPlan
     began: float
 
@@ -53,27 +60,26 @@ class Coordinator:
         self._deadline = deadline
         self._clock = clock
         self._distrusted: set[str] = set()
-        self._scheduler = Scheduler(spaces, settings)
+        self._scheduler = Scheduler(spaces, settings, deadline)
         self._assignments: dict[WorkerThread, _Assignment] = {}
+        self._workers: set[str] = set()
         self._tasks_issued = 0
 
     def first_task(self, thread: WorkerThread, problem: int, algorithm: str = "greedy") -> Task:
         """The first answer, which is due even if the deadline has passed."""
-        seconds = self._settings.schedule.first_answer_seconds
-        return self._assign(
-            thread, problem, TaskPlan(algorithm, min(seconds, self._deadline.left()))
-        )
+        seconds = min(self._settings.schedule.first_answer_seconds, self._deadline.left())
+        return self._assign(thread, TaskPlan(problem, algorithm, seconds))
 
-    def plan(self, threads_per_worker: Sequence[int]) -> None:
-        """Takes each worker's threads: after the first tasks, and whenever workers come or go."""
-        if threads_per_worker:
-            self._scheduler.plan(threads_per_worker, max(self._deadline.left(), 1e-3))
+    def plan(self, workers: Sequence[WorkerOffer]) -> None:
+        """Takes all the workers: after the first tasks, and whenever one comes or goes."""
+        self._workers = {worker.name for worker in workers}
+        if workers:
+            self._scheduler.plan(workers)
 
     def dismiss(self, worker: str) -> None:
         """Gives up the tasks of a worker that has failed."""
         for thread in [thread for thread in self._assignments if thread.worker == worker]:
-            assignment = self._assignments.pop(thread)
-            self._scheduler.schedules[assignment.problem].settle(assignment.plan, 0.0)
+            self._scheduler.abandon(self._assignments.pop(thread).plan)
 
     def hanging(self) -> list[str]:
         """The workers with a task that is long overdue."""
@@ -86,40 +92,55 @@ class Coordinator:
 
     def finished(self) -> bool:
         """Whether no further task is worth starting."""
-        return self._deadline.left() < self._settings.schedule.min_task_seconds or all(
-            schedule.closed for schedule in self._scheduler.schedules
-        )
+        return self._scheduler.finished()
 
-    def next_task(self, thread: WorkerThread) -> Task | None:
-        if self.finished():
+    def next_task(self, thread: WorkerThread) -> Task | Pause | None:
+        if self.finished() or thread.worker not in self._workers:
             return None
-        running = {assignment.plan.algorithm for assignment in self._assignments.values()}
-        chosen = self._scheduler.next_plan(running, self._deadline.left(), self.brief_task)
-        return self._assign(thread, *chosen) if chosen else None
+        plan = self._scheduler.next_plan(thread.worker, self.brief_task)
+        return plan if isinstance(plan, Pause) else self._assign(thread, plan)
 
-    def submit(self, thread: WorkerThread, outcome: Outcome) -> list[Event]:
-        """Validates and rescores the outcome of a thread's task: no worker's figure is trusted."""
+    def judge(self, thread: WorkerThread, outcome: Outcome) -> Verdict:
+        """Validates and rescores an outcome, since no worker's figure is trusted.
+
+        It changes nothing, and so needs no lock.
+        """
+        layout, assignment = canonical(outcome.layout), self._assignments.get(thread)
+        # Most late tasks find nothing, and rescoring is the coordinator's main cost.
+        if assignment is None or any(
+            layout.tobytes() == start.layout.tobytes() for start in assignment.plan.starts[:1]
+        ):
+            return Verdict(layout)
+        problem = self._problems[assignment.plan.problem]
+        fault = problem.fault(layout)
+        return Verdict(layout, fault, None if fault else problem.power(layout))
+
+    def submit(
+        self, thread: WorkerThread, outcome: Outcome, verdict: Verdict | None = None
+    ) -> list[Event]:
+        """Takes the outcome of a thread's task, and judges it unless that is done."""
+        layout, fault, power = verdict or self.judge(thread, outcome)
         if (assignment := self._assignments.pop(thread, None)) is None:
             return []  # from a worker that has been given up
-        index, plan = assignment.problem, assignment.plan
-        problem, schedule = self._problems[index], self._scheduler.schedules[index]
-        record = schedule.pool.members[0].power if schedule.pool.members else 0.0
-        layout = canonical(outcome.layout)
+        plan, index = assignment.plan, assignment.plan.problem
+        state = self._scheduler.problems[index]
+        best = state.pool.members[0] if state.pool.members else None
+        record = best.power if best else 0.0
         events: list[Event] = []
         gain, now = 0.0, self._clock.elapsed()
+        if fault:
+            events += self._distrust(thread.worker, f"of problem {index} ({fault})")
+        elif power is not None:
+            new = Elite(layout, power, thread.worker, outcome.price)
+            if is_best := self._offer(index, new):
+                gain = power - record
+                found = (plan.algorithm, thread.worker, now, state.closed)
+                events.append(Solution(index, layout, power, *found))
+            start = plan.starts[0] if plan.starts and plan.round is None else None
+            if best and start and start is not best and new.beats(start):
+                state.pool.keep_unmerged(best if is_best else new)
 
-        # Most late tasks find nothing, and rescoring is the coordinator's main cost.
-        if not plan.starts or layout.tobytes() != plan.starts[0].layout.tobytes():
-            if fault := problem.fault(layout):
-                events += self._distrust(thread.worker, f"of problem {index} ({fault})")
-            else:
-                power = problem.power(layout)
-                if self._offer(index, Elite(layout, power, thread.worker, outcome.price)):
-                    gain = power - record
-                    found = (plan.algorithm, thread.worker, now, schedule.closed)
-                    events.append(Solution(index, layout, power, *found))
-
-        schedule.settle(plan, gain / abs(record) if record else 0.0)
+        self._scheduler.settle(plan, gain / abs(record) if record else 0.0)
         start_worker = plan.starts[0].worker if plan.starts else None
         events.append(
             TaskDone(
@@ -146,17 +167,17 @@ class Coordinator:
         return [Notice(f"{worker} sent an invalid layout {what}; all such are ignored")]
 
     def _offer(self, index: int, member: Elite) -> bool:
-        schedule = self._scheduler.schedules[index]
-        is_best = schedule.pool.offer(member)
-        schedule.closed |= is_best and member.power >= self._bounds[index]
+        state = self._scheduler.problems[index]
+        is_best = state.pool.offer(member)
+        state.closed |= is_best and member.power >= self._bounds[index]
         return is_best
 
-    def _assign(self, thread: WorkerThread, problem: int, plan: TaskPlan) -> Task:
-        self._assignments[thread] = _Assignment(problem, plan, self._clock.elapsed())
+    def _assign(self, thread: WorkerThread, plan: TaskPlan) -> Task:
+        self._assignments[thread] = _Assignment(plan, self._clock.elapsed())
         self._tasks_issued += 1
-        members = self._scheduler.schedules[problem].pool.members
+        members = self._scheduler.problems[plan.problem].pool.members
         return Task(
-            problem,
+            plan.problem,
             plan.algorithm,
             plan.seconds,
             seed=(self._settings.seed % 2**64, self._tasks_issued),
@@ -166,4 +187,5 @@ class Coordinator:
             price=members[0].price if members else 0.0,
             fallback=members[0].layout if members and not plan.starts else None,
             metered=self._settings.work is not None,
+            width=plan.width,
         )

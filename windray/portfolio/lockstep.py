@@ -9,9 +9,10 @@ from collections.abc import Generator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 
 from windray.core.events import Event
+from windray.core.hardware import usable_cores
 from windray.portfolio.coordinator import Coordinator, WorkerThread
 from windray.portfolio.worker import Worker
-from windray.search.task import Outcome
+from windray.search.task import Outcome, Pause
 
 _POLL_SECONDS = 0.02
 
@@ -32,21 +33,25 @@ def run_in_lockstep(
     coordinator: Coordinator, clock: SimulatedClock, worker: Worker
 ) -> Generator[list[Event], None, None]:
     """Yields events, or none every moment while it waits. Closing it stops the worker."""
-    due: list[tuple[float, WorkerThread, Future[Outcome]]] = []
+    # At equal times, outcomes come before the threads that have paused for them.
+    due: list[tuple[float, bool, WorkerThread, Future[Outcome] | None]] = []
 
     def assign(thread: WorkerThread) -> None:
         if task := coordinator.next_task(thread):
-            heapq.heappush(due, (clock.now + task.seconds, thread, pool.submit(worker.run, task)))
+            future = None if isinstance(task, Pause) else pool.submit(worker.run, task)
+            heapq.heappush(due, (clock.now + task.seconds, future is None, thread, future))
 
-    with ThreadPoolExecutor(len(worker.threads)) as pool:
+    with ThreadPoolExecutor(min(len(worker.threads), usable_cores())) as pool:
         try:
             for thread in worker.threads:
                 assign(thread)
             while due:
-                clock.now, thread, future = heapq.heappop(due)
-                while wait([future], _POLL_SECONDS).not_done:
+                clock.now, _, thread, future = heapq.heappop(due)
+                while future and wait([future], _POLL_SECONDS).not_done:
                     yield []
-                yield coordinator.submit(thread, future.result())
+                if future:
+                    yield coordinator.submit(thread, future.result())
                 assign(thread)
         finally:
             worker.stop()
+            pool.shutdown(cancel_futures=True)

@@ -1,6 +1,7 @@
 """The good and different layouts that are known for one problem."""
 
 import math
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from windray.core.arrays import Layout, as_layout
 _ROUNDING = 1e-12  # relative; totals this close are equal
 _SAME_PLACE = 0.3  # of the distance between neighbours, where positions are free
 _FAR = 2**29
+_MOST_UNMERGED = 32
 
 
 @dataclass(eq=False)
@@ -50,6 +52,7 @@ class ElitePool:
         self.size = size
         self.members: list[Elite] = []
         self._min_distance = min_distance
+        self._unmerged = deque[Elite](maxlen=_MOST_UNMERGED)
 
     def offer(self, new: Elite) -> bool:
         """Keeps the layout if it beats its near twins. Returns whether it is the new best."""
@@ -63,9 +66,15 @@ class ElitePool:
         self.members = [m for m in self.members if m not in twins][: self.size]
         return place == 0
 
+    def keep_unmerged(self, twin: Elite) -> None:
+        """Takes a layout that lost to the best one, but was refined in other places meanwhile."""
+        twin.spliced = False
+        self._unmerged.append(twin)
+
     def take_donors(self, most: int) -> list[Elite]:
-        """Runners-up that have not yet been spliced into the best layout."""
-        donors = [member for member in self.members[1:] if not member.spliced][:most]
+        """Unmerged twins and runners-up that have not yet been spliced into the best layout."""
+        candidates = dict.fromkeys([*reversed(self._unmerged), *self.members[1:]])
+        donors = [each for each in candidates if not each.spliced][:most]
         for donor in donors:
             donor.spliced = True
         return donors

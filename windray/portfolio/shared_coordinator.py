@@ -1,10 +1,12 @@
 """A thread-safe front for the coordinator, both in the main process and in its Ray actor."""
 
 import threading
+from collections.abc import Sequence
 
 from windray.core.events import Event
 from windray.portfolio.coordinator import Coordinator, WorkerThread
-from windray.search.task import Outcome, Task
+from windray.portfolio.plans import WorkerOffer
+from windray.search.task import Outcome, Pause, Task
 
 
 class SharedCoordinator:
@@ -14,24 +16,24 @@ class SharedCoordinator:
         self._changed = threading.Condition()
         self._coordinator: Coordinator | None = None
         self._outbox: list[Event] = []
-        self._threads: dict[str, int] = {}
+        self._workers: dict[str, WorkerOffer] = {}
         self._closing = False
 
     def open(self, coordinator: Coordinator) -> None:
         with self._changed:
-            self._coordinator, self._threads = coordinator, {}
+            self._coordinator, self._workers = coordinator, {}
 
-    def join(self, workers: dict[str, int]) -> None:
-        """Takes each one's threads. Those that come together must be counted before any works."""
+    def join(self, workers: Sequence[WorkerOffer]) -> None:
+        """Those that come together must be counted before any works."""
         with self._changed:
-            self._threads |= workers
-            self._open_coordinator().plan(list(self._threads.values()))
+            self._workers |= {worker.name: worker for worker in workers}
+            self._open_coordinator().plan(list(self._workers.values()))
 
     def leave(self, worker: str) -> None:
         with self._changed:
-            self._threads.pop(worker, None)
+            self._workers.pop(worker, None)
             self._open_coordinator().dismiss(worker)
-            self._open_coordinator().plan(list(self._threads.values()))
+            self._open_coordinator().plan(list(self._workers.values()))
 
     def status(self) -> tuple[bool, list[str]]:
         """Whether the last task has been given out, and which workers hang."""
@@ -43,12 +45,14 @@ class SharedCoordinator:
         with self._changed:
             self._closing = True
 
-    def exchange(self, thread: WorkerThread, outcome: Outcome | None) -> Task | None:
+    def exchange(self, thread: WorkerThread, outcome: Outcome | None) -> Task | Pause | None:
         """Takes the outcome of the thread's last task and returns its next one, if there is any."""
+        coordinator = self._open_coordinator()
+        # Outside the lock, so that events and other threads never wait behind rescoring.
+        verdict = None if outcome is None else coordinator.judge(thread, outcome)
         with self._changed:
-            coordinator = self._open_coordinator()
             if outcome is not None:
-                self._outbox += coordinator.submit(thread, outcome)
+                self._outbox += coordinator.submit(thread, outcome, verdict)
                 self._changed.notify_all()
             return None if self._closing else coordinator.next_task(thread)
 

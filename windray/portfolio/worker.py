@@ -10,9 +10,11 @@ from windray.core.settings import AlgorithmSettings
 from windray.devices.device import Device
 from windray.portfolio.coordinator import WorkerThread
 from windray.search.runner import run_task
-from windray.search.task import Outcome, Task
+from windray.search.task import Outcome, Pause, Task
 
-Exchange: TypeAlias = Callable[[WorkerThread, Outcome | None], Task | None]
+Exchange: TypeAlias = Callable[[WorkerThread, Outcome | None], Task | Pause | None]
+
+_CHECK_SECONDS = 0.25
 
 
 class Worker:
@@ -24,24 +26,39 @@ class Worker:
         self._spaces = spaces
         self._settings = settings
         self._stop = threading.Event()
+        self._resume = threading.Event()
 
     def run(self, task: Task) -> Outcome:
         return run_task(task, self._device, self._spaces[task.problem], self._settings, self._stop)
 
     def serve(self, exchange: Exchange) -> None:
         """Trades outcomes for tasks on every thread, until there are no more or one fails."""
-        with ThreadPoolExecutor(len(self.threads)) as pool:
-            futures = [pool.submit(self._work, thread, exchange) for thread in self.threads]
-            wait(futures, return_when=FIRST_EXCEPTION)
+        pool = ThreadPoolExecutor(len(self.threads))
+        working = {pool.submit(self._work, thread, exchange) for thread in self.threads}
+        try:
+            while working:
+                ended, working = wait(working, _CHECK_SECONDS, FIRST_EXCEPTION)
+                for future in ended:
+                    future.result()
+                self._device.check_progress()
+        finally:
             self.stop()
-        for future in futures:
-            future.result()
+            pool.shutdown(wait=False)  # a thread that hangs on a GPU would never end
 
     def stop(self) -> None:
         """Ends each running task within one slice. Its outcome is still handed in."""
         self._stop.set()
+        self.end_pauses()
+
+    def end_pauses(self) -> None:
+        """For when no further task will come."""
+        self._resume.set()
 
     def _work(self, thread: WorkerThread, exchange: Exchange) -> None:
         outcome = None
         while (task := exchange(thread, outcome)) and not self._stop.is_set():
-            outcome = self.run(task)
+            if isinstance(task, Pause):
+                outcome = None
+                self._resume.wait(task.seconds)
+            else:
+                outcome = self.run(task)

@@ -10,7 +10,7 @@ from windray.core.grid import Grid
 from windray.core.problem import SearchSpace
 from windray.core.settings import AlgorithmSettings, PlaneSettings
 from windray.devices.device import Device
-from windray.devices.farm import Farm
+from windray.devices.farm import Farm, Group
 from windray.devices.plane import PlaneKernels
 from windray.search.grid import anneal, beam, greedy, tabu
 from windray.search.plane import energy, packing
@@ -38,7 +38,7 @@ def run_task(
     """
     rng, stop = np.random.default_rng(task.seed), stop or threading.Event()
     if isinstance(space, Grid):
-        farm = device.farm(space, rng)
+        farm = device.farm(space, rng, Group(task.width, settings.strips, task.metered))
         return _on_grid(farm, task, _budget(task, farm, stop), settings)
     kernels = device.plane_kernels(space, rng)
     return _on_plane(kernels, task, _budget(task, kernels, stop), settings.plane)

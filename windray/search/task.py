@@ -26,6 +26,14 @@ class Task:
     price: float = 0.0  # of a turbine, as last found for this problem
     fallback: Layout | None = None  # with no start: the best so far, in case none can be built
     metered: bool = False  # the seconds are paid in moves scored, not in time
+    width: int = 1  # the CPU threads that it may anneal on
+
+
+@dataclass(frozen=True)
+class Pause:
+    """In place of a task: the thread leaves its core to a wide one, and asks again later."""
+
+    seconds: float
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,8 @@ CUDA_VISIBLE_DEVICES   the GPUs there are (default: one)
 EMULATOR_CACHE         a folder for compiled kernels (required)
 EMULATOR_FLAGS         more options for g++
 EMULATOR_SMS           multiprocessors of each GPU (default: 1)
-EMULATOR_FAULT         any number of DEVICE:KIND, where KIND is driver, memory, wrong, crash or lies
+EMULATOR_FAULT         any number of DEVICE:KIND, where KIND is one of
+                       driver, memory, wrong, crash, hang or lies
 """
 
 import ctypes
@@ -16,6 +17,7 @@ import itertools
 import os
 import re
 import subprocess
+import threading
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -24,7 +26,8 @@ import numpy as np
 _HEADER = Path(__file__).parents[1] / "emulator.hpp"
 _LAUNCHES_BEFORE_A_CRASH = 200  # more than the self-check makes
 _HONEST_DOWNLOADS = 10
-_launches, _downloads = itertools.count(), itertools.count()
+_WAITS_BEFORE_A_HANG = 200
+_launches, _downloads, _waits = itertools.count(), itertools.count(), itertools.count()
 
 
 def _visible():
@@ -133,9 +136,16 @@ def _nothing():
     """Launches end before they return, so there is nothing to select or wait for."""
 
 
+def _synchronize():
+    if _faulty("hang") and next(_waits) > _WAITS_BEFORE_A_HANG:
+        threading.Event().wait()
+
+
 cuda = SimpleNamespace(
     runtime=SimpleNamespace(getDeviceCount=_device_count, getDeviceProperties=_properties),
     Device=lambda ordinal: SimpleNamespace(use=_nothing, mem_info=(2**30, 2**30)),
     Stream=lambda *, non_blocking: SimpleNamespace(use=_nothing),
-    Event=lambda *, block, disable_timing: SimpleNamespace(record=_nothing, synchronize=_nothing),
+    Event=lambda *, block, disable_timing: SimpleNamespace(
+        record=_nothing, synchronize=_synchronize
+    ),
 )

@@ -109,14 +109,14 @@ def test_built_with_nvcc_it_runs_to_its_end_with_or_without_a_gpu(tmp_path):
 
 
 @pytest.mark.slow
-def test_its_gpu_half_runs_on_the_emulator_until_a_fault_and_the_cpu_goes_on(tmp_path):
+def test_its_gpu_half_runs_on_the_emulator_until_a_fault_or_hang_and_the_cpu_goes_on(tmp_path):
     short_rounds = (
         "schedule.rounds.0.share=1e-5",
         "schedule.rounds.1.share=1e-5",
         "schedule.crystal_share=1e-5",
         "schedule.refine_share=1e-3",
     )
-    folder = exported(tmp_path / "team", "cores=1", "gpu.teams_per_multiprocessor=3", *short_rounds)
+    folder = exported(tmp_path / "team", "cores=1", "gpu.teams_per_multiprocessor=8", *short_rounds)
     flags = "-std=c++17 -O1 -U_FORTIFY_SOURCE -pthread -x c++".split()  # noqa: SIM905
     # A library that binds to itself, since both halves compile the same names to different code.
     library = "-shared -fPIC -Wl,-Bsymbolic -o gpu.so -include".split()  # noqa: SIM905
@@ -135,3 +135,12 @@ def test_its_gpu_half_runs_on_the_emulator_until_a_fault_and_the_cpu_goes_on(tmp
         "a search on a GPU failed; the run goes on without it\n",
     ]
     assert_files_hold(run.stdout.read(), folder, PROBLEMS)
+
+    (folder / SOURCE).write_text(
+        re.sub(r"time_limit = \S+;", "time_limit = 5;", (folder / SOURCE).read_text())
+    )
+    subprocess.run(["g++", *command], cwd=folder, check=True)
+    run = launch(folder, EMULATOR_LAUNCHES="0", EMULATOR_HANGS="1")
+    stdout, stderr = run.communicate(timeout=PATIENCE)
+    assert (run.returncode, stderr) == (0, "emulated fault\n")
+    assert len(last_reports(stdout)) == len(PROBLEMS)

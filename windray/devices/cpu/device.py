@@ -8,18 +8,25 @@ from numpy.typing import DTypeLike, NDArray
 
 from windray.core.grid import Grid
 from windray.core.plane import Plane
+from windray.core.settings import StripSettings
 from windray.devices.cpu.farm import CpuFarm
 from windray.devices.cpu.modules import kernels
+from windray.devices.farm import Group
 from windray.devices.plane import PlaneKernels
 from windray.devices.quota import Quota
+
+_ALONE = Group(1, StripSettings(1, 0, 1, 1))
 
 
 @dataclass(frozen=True)
 class Cpu:
     threads: int = 1
 
-    def farm(self, grid: Grid, rng: np.random.Generator) -> "CpuFarm":
-        return CpuFarm(grid, rng)
+    def check_progress(self) -> None:
+        """Only the coordinator can tell that a CPU worker hangs."""
+
+    def farm(self, grid: Grid, rng: np.random.Generator, group: Group | None = None) -> CpuFarm:
+        return CpuFarm(grid, rng, group or _ALONE, self.threads)
 
     def plane_kernels(self, plane: Plane, rng: np.random.Generator) -> PlaneKernels:
         return PlaneKernels(plane, rng, _HostMemory(), Quota(teams=1, bytes=0))

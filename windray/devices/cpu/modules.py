@@ -39,6 +39,12 @@ def kernels(family: str) -> ModuleType:
     return import_module(f"{_PREFIX}{family}_{level}")
 
 
+@cache
+def host() -> ModuleType:
+    """What kernels/host/ shares with the exported submission."""
+    return import_module(f"{_PREFIX}host")
+
+
 def wakes() -> ModuleType:
     """The binary64 wakes of real sites, which are the same on every CPU."""
     return import_module(f"{_PREFIX}wakes")

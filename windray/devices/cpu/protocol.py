@@ -36,7 +36,7 @@ class Kernels(Protocol):
         price: float,
         seed: int,
         /,
-    ) -> tuple[float, int]: ...
+    ) -> tuple[float, int, int]: ...
     def tabu(
         self,
         strip: Strip,

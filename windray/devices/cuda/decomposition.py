@@ -7,12 +7,12 @@ from windray.devices.farm import Rows
 
 
 class Strips(NamedTuple):
-    """Strip i is `height` rows from `first + i * pitch`, cut to the bounds. None is empty."""
+    """As in a Decomposition. None is empty."""
 
     bounds: Rows
     first: int
     height: int
-    pitch: int
+    gap: int
     number: int
 
 
@@ -23,4 +23,4 @@ def repeat(strip: Rows, gap: int, bounds: Rows, most: int) -> Strips:
     north = math.ceil((bounds.end - strip.begin) / pitch) - 1
     south = min(south, max(most - 1 - north, (most - 1) // 2))
     number = min(south + 1 + north, most)
-    return Strips(bounds, strip.begin - south * pitch, strip.height, pitch, number)
+    return Strips(bounds, strip.begin - south * pitch, strip.height, gap, number)

@@ -10,6 +10,7 @@ from windray.core.plane import Plane
 from windray.core.settings import GpuSettings
 from windray.devices.cuda.farm import CudaFarm
 from windray.devices.cuda.runtime import DeviceArray, Runtime
+from windray.devices.farm import Group
 from windray.devices.plane import PlaneKernels
 from windray.devices.quota import Quota
 
@@ -25,13 +26,18 @@ class Gpu:
         self._winds: WeakKeyDictionary[Grid, DeviceArray] = WeakKeyDictionary()
         self._lock = threading.Lock()
 
-    def farm(self, grid: Grid, rng: np.random.Generator) -> CudaFarm:
+    def check_progress(self) -> None:
+        if self.runtime.longest_wait() > self._settings.patience:
+            raise TimeoutError(f"a launch has not ended in {self._settings.patience:g} s")
+
+    def farm(self, grid: Grid, rng: np.random.Generator, group: Group | None = None) -> CudaFarm:
         self.runtime.enter()
         with self._lock:
             if grid not in self._winds:
                 self._winds[grid] = self.runtime.upload(grid.wind)
             wind = self._winds[grid]
-        return CudaFarm(grid, rng, self.runtime, wind, self.quota, self._settings)
+        least_turbines = group.strips.least_turbines if group else 1
+        return CudaFarm(grid, rng, self.runtime, wind, self.quota, self._settings, least_turbines)
 
     def plane_kernels(self, plane: Plane, rng: np.random.Generator) -> PlaneKernels:
         self.runtime.enter()

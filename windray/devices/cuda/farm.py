@@ -10,15 +10,16 @@ from numpy.typing import NDArray
 from windray.core.arrays import Layout, as_layout
 from windray.core.grid import Grid
 from windray.core.settings import GpuSettings, TabuSettings
+from windray.devices.cpu.host import TilingRules, array_sizes, tiling
 from windray.devices.cuda.decomposition import Strips, repeat
 from windray.devices.cuda.runtime import DeviceArray, Runtime
+from windray.devices.cuda.signatures import TEAMS_PER_BLOCK
 from windray.devices.farm import (
     PADDING,
     AnnealSlice,
     BeamPass,
     Farm,
     Rows,
-    array_sizes,
     beam_rows,
     occupied_cells,
     whole_packs,
@@ -26,8 +27,8 @@ from windray.devices.farm import (
 from windray.devices.quota import Quota
 from windray.devices.structs import ANNEAL_STATE
 
-_ANY_GAIN = -1e30
 _MAPS_PER_SLICE = 8
+_SLICES_PER_COUNT = 8
 _BYTES = 4  # of every element in a team's arrays
 
 
@@ -42,9 +43,13 @@ class CudaFarm(Farm):
         wind: DeviceArray,
         quota: Quota,
         settings: GpuSettings,
+        least_turbines: int,
     ) -> None:
         super().__init__(grid, rng)
         self._runtime, self._quota, self._settings = runtime, quota, settings
+        self._rules = TilingRules(settings.strip_rows, settings.gap_rows, least_turbines)
+        self._slices = 0
+        self._turbines = 0  # when last counted; close enough for choosing the number of strips
         self._wind = wind  # kept alive, since the struct holds only its address
         ints, floats = array_sizes(grid.height, self.capacity)
         self._ints, self._floats = runtime.empty(ints, np.int32), runtime.empty(floats, np.float32)
@@ -67,7 +72,8 @@ class CudaFarm(Farm):
 
     @property
     def count(self) -> int:
-        return int(self._runtime.download(self._ints[:1])[0])
+        self._turbines = int(self._runtime.download(self._ints[:1])[0])
+        return self._turbines
 
     def power(self) -> float:
         total = self._array("total", 1, np.float64)
@@ -81,6 +87,7 @@ class CudaFarm(Farm):
     def load(self, layout: Layout) -> None:
         assert len(layout) <= self.capacity
         self._launch("arrange_cells", 1, cells=self._runtime.upload(layout), size=len(layout))
+        self._turbines = len(layout)
         self._measure()
 
     def prune(self, most: int) -> None:
@@ -100,9 +107,7 @@ class CudaFarm(Farm):
         return self._runtime.download(values)
 
     def greedy(self, strip: Rows, stride: int) -> Iterator[None]:
-        list_size = self.capacity + 2 * PADDING
-        teams = min(strip.height, self._quota.teams_of(2 * list_size * _BYTES))
-        lists = self._array("ints", 2 * list_size * teams, np.int32)
+        teams = min(strip.height, self._quota.teams)
         gains = self._array("row gains", strip.height + PADDING, np.float32)
         best = {
             "strip": strip,
@@ -117,9 +122,7 @@ class CudaFarm(Farm):
                     teams,
                     stride=stride,
                     teams=teams,
-                    lists=lists,
-                    list_size=list_size,
-                    seed=self._seed(),
+                    seed=self.seed(),
                     **best,
                 )
                 self._launch("add_peaks", 1, least_share=self._settings.greedy_share, **best)
@@ -135,32 +138,33 @@ class CudaFarm(Farm):
         proposals: NDArray[np.int32],
         conditions: AnnealSlice,
         price: float,
-    ) -> tuple[float, int]:
-        """Each team makes `steps` steps. While it is hot, strips lie closer than wakes reach."""
-        height, gap = self._settings.strip_rows, max(self._settings.gap_rows, self.grid.clearance)
-        if conditions.exact:
-            height = gap = max(2 * self.grid.halo, height)
-        if strip.height > height + gap:
-            begin = strip.begin + int(self.rng.integers(1 - height, strip.height))
-            strips = self._repeat(Rows(begin, begin + height), gap, strip)
-        else:
-            strips = self._repeat(strip, gap, strip)
+    ) -> float:
+        """A block of teams shares each strip, so that a step is short and none is thrown away."""
+        blocks = max(self._quota.teams // TEAMS_PER_BLOCK, 1)
+        self._slices += 1
+        turbines = self.count if self._slices % _SLICES_PER_COUNT == 0 else self._turbines
+        tiles = tiling(self.grid, strip, turbines, blocks, self._rules)
+        strips, ints, floats = tiles[["strips", "ints_each", "floats_each"]].item()
+        tiles["ints"] = self._runtime.address(self._array("ints", strips * ints, np.int32))
+        tiles["floats"] = self._runtime.address(self._array("floats", strips * floats, np.float32))
+        tiles["seed"] = self.seed()
         table, widening = self._widened(proposals)
         # More candidates make "no turbine" rarer by as much.
         conditions = conditions._replace(reluctance=conditions.reluctance + math.log(widening))
-        states = self._array("states", 2 * self._quota.teams, np.int32)
-        teams = self._search_strips(
+        states = self._array("states", ANNEAL_STATE.itemsize // _BYTES * strips, np.int32)
+        self._search(
             "anneal_strips",
-            strips,
-            _ANY_GAIN,
+            strips * TEAMS_PER_BLOCK,
+            tiles.item(),
             settings=(strip, steps, *conditions),
             proposals=table,
             kinds=len(proposals),
             price=price,
             states=states,
         )
-        found = self._runtime.download(states[: 2 * teams]).view(ANNEAL_STATE)
-        return float(found["price"].mean()), int(found["moves_scored"].sum())
+        found = self._runtime.download(states).view(ANNEAL_STATE)
+        self.steps += int(found["steps"].sum())
+        return float(found["price"].mean())
 
     def tabu(self, strip: Rows, tenure: int, settings: TabuSettings) -> None:
         walk = (
@@ -173,14 +177,14 @@ class CudaFarm(Farm):
             whole_packs(settings.candidates),
         )
         self._search_strips(
-            "tabu_strips", self._apart(strip), 0.0, 4 * settings.iterations, settings=walk
+            "tabu_strips", self._apart(strip), 4 * settings.iterations, settings=walk
         )
         self._runtime.wait()
 
     def refill(self, strip: Rows, first_stride: int) -> None:
         stale_gains = strip.height + PADDING
         self._search_strips(
-            "refill_strips", self._apart(strip), 0.0, 0, stale_gains, first_stride=first_stride
+            "refill_strips", self._apart(strip), 0, stale_gains, first_stride=first_stride
         )
         self._runtime.wait()
 
@@ -190,15 +194,12 @@ class CudaFarm(Farm):
         affordable = self._quota.bytes // (2 * strips.number * rows * _BYTES)
         width = whole_packs(max(1, min(sweep.width * self._settings.beam_widening, affordable)))
         beam = (strip, width, most, sweep.stride, sweep.price, sweep.toll)
-        self._search_strips("beam_strips", strips, 0.0, 0, rows * width, settings=beam)
+        self._search_strips("beam_strips", strips, 0, rows * width, settings=beam)
         self._runtime.wait()
 
     def _apart(self, strip: Rows) -> Strips:
         """The strip and as many like it as cannot interact."""
-        return self._repeat(strip, 2 * self.grid.halo, self.rows)
-
-    def _repeat(self, strip: Rows, gap: int, bounds: Rows) -> Strips:
-        return repeat(strip, gap, bounds, self._quota.teams)
+        return repeat(strip, 2 * self.grid.halo, self.rows, self._quota.teams)
 
     def _subdomain_capacity(self, strips: Strips) -> int:
         return self.grid.room(strips.height + 2 * self.grid.halo)
@@ -207,13 +208,12 @@ class CudaFarm(Farm):
         self,
         kernel: str,
         strips: Strips,
-        least_gain: float,
         extra_ints: int = 0,
         extra_floats: int = 0,
         /,
         **arguments: Any,
-    ) -> int:
-        """Searches the strips with as many replicas as fit, and returns the number of teams."""
+    ) -> None:
+        """Searches the strips with as many replicas as fit."""
         capacity = self._subdomain_capacity(strips)
         farm_ints, farm_floats = array_sizes(strips.height + 2 * self.grid.halo, capacity)
         ints, floats = farm_ints + extra_ints, farm_floats + extra_floats
@@ -223,7 +223,6 @@ class CudaFarm(Farm):
         decomposition = (
             *strips,
             replicas,
-            self.rng.integers(strips.number),
             capacity,
             ints,
             floats,
@@ -232,15 +231,15 @@ class CudaFarm(Farm):
             address(self._array("ints", teams * ints, np.int32)),
             address(self._array("floats", teams * floats, np.float32)),
             address(self._array("team gains", teams + PADDING, np.float32)),
-            self._seed(),
+            self.seed(),
         )
+        self._search(kernel, teams, decomposition, **arguments)
+
+    def _search(self, kernel: str, teams: int, decomposition: object, /, **arguments: Any) -> None:
         self._launch(kernel, teams, decomposition=decomposition, **arguments)
         cells = self._array("cells", 2 * self.grid.max_count, np.int32)
-        self._launch(
-            "gather_strips", 1, decomposition=decomposition, least_gain=least_gain, cells=cells
-        )
+        self._launch("gather_strips", 1, decomposition=decomposition, cells=cells)
         self._measure()
-        return teams
 
     def _widened(self, proposals: NDArray[np.int32]) -> tuple[DeviceArray, float]:
         """Fills the lanes that a warp has to spare, and returns by what factor."""

@@ -5,6 +5,7 @@ import importlib.util
 import math
 import os
 import threading
+import time
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -64,6 +65,14 @@ def program(model: str) -> tuple[str, tuple[str, ...]]:
     return source, ("--std=c++17", f"-DWINDRAY_MODEL={model}", *rounding)
 
 
+def _by_value(value: object, kind: np.dtype[Any]) -> NDArray[Any]:
+    """CuPy passes a NumPy array of one element by value.
+
+    It would describe a struct's fields anew at every launch, so it gets plain bytes.
+    """
+    return np.array([value], kind).view(f"V{kind.itemsize}" if kind.names else kind)
+
+
 class Runtime:
     """One GPU. Each thread works on a stream of its own, which `enter` selects."""
 
@@ -76,6 +85,7 @@ class Runtime:
         self._device = self._cupy.cuda.Device(ordinal)
         self._local = threading.local()
         self._lock = threading.Lock()
+        self._waiting_since: dict[int, float] = {}
         self._kernels: dict[str, dict[str, Any]] = {}
         properties = self._cupy.cuda.runtime.getDeviceProperties(ordinal)
         self.name: str = properties["name"].decode()
@@ -107,8 +117,17 @@ class Runtime:
         return np.asarray(array.get())
 
     def wait(self) -> None:
-        self._local.idle.record()
-        self._local.idle.synchronize()
+        self._waiting_since[threading.get_ident()] = time.monotonic()
+        try:
+            self._local.idle.record()
+            self._local.idle.synchronize()
+        finally:
+            del self._waiting_since[threading.get_ident()]
+
+    def longest_wait(self) -> float:
+        """The seconds for which some thread has now been in `wait`."""
+        now = time.monotonic()
+        return now - min(self._waiting_since.copy().values(), default=now)
 
     @staticmethod
     def address(array: DeviceArray) -> int:
@@ -118,13 +137,12 @@ class Runtime:
         self, model: str, name: str, width: int, memory: object, /, **arguments: Any
     ) -> None:
         """Queues a kernel on at least `width` teams. Structs are given as tuples."""
-        values = [np.array([memory], FARM_MEMORY)]
+        values = [_by_value(memory, FARM_MEMORY)]
         for parameter, kind in KERNELS[name].items():
             value = arguments[parameter]
             if isinstance(kind, Pointer):
                 assert value.dtype == kind.element, f"{name}: {parameter} is {value.dtype}"
-            # CuPy passes a NumPy array of one element by value.
-            values.append(value if isinstance(kind, Pointer) else np.array([value], kind))
+            values.append(value if isinstance(kind, Pointer) else _by_value(value, kind))
         self.run(model, name, width, tuple(values))
 
     def run(self, model: str, name: str, width: int, structs: tuple[Any, ...]) -> None:

@@ -29,85 +29,88 @@ struct AnnealSettings {
 struct AnnealState {
   // What each turbine must earn. It rises while the cap binds, so that weak turbines make way.
   float price;
-  int moves_scored;  // by the last call
+  int steps, moves_scored;  // of the last call
 };
 
-template <class Model>
+template <class Model, class Teams = OneTeam>
 class Annealer {
  public:
-  WR_FN Annealer(Farm<Model>& farm, Scorer<Model>& scorer, const AnnealSettings& settings,
-                 Random& random)
-      : farm_(farm), scorer_(scorer), settings_(settings), random_(random) {}
+  WR_FN Annealer(const Farm<Model>& farm, Candidates<Model>& candidates,
+                 const AnnealSettings& settings, unsigned long long seed)
+      : farm_(farm), scorer_(farm_, candidates), settings_(settings), random_(seed) {}
 
   WR_FN AnnealState run(const Proposal* proposals, int kinds, float price) {
+    return run(proposals, kinds, price, [&](int steps, int) { return steps < settings_.steps; });
+  }
+
+  // Takes steps while `goes_on(steps so far, moves scored)`.
+  template <class GoesOn>
+  WR_FN AnnealState run(const Proposal* proposals, int kinds, float price, GoesOn goes_on) {
     const Rows strip = settings_.strip;
     const int turbines = farm_.first_slot(strip.end) - farm_.first_slot(strip.begin);
     const float price_step = settings_.price_rate * settings_.temperature / float(turbines + 16);
     cursor_ = farm_.first_slot(strip.begin) + random_.below(turbines + 1);
-    for (int step = 0, kind = 0; step < settings_.steps; ++step) {
-      empty_worth_ = price + settings_.reluctance * settings_.temperature;
-      const Proposal& proposal = proposals[kind];
+    int step = 0;
+    for (int kind = 0; strip.count() > 0 && goes_on(step, moves_scored_); ++step) {
+      take_step(proposals[kind], price + settings_.reluctance * settings_.temperature);
       kind = kind + 1 < kinds ? kind + 1 : 0;
-      proposal.lifts ? relocate(proposal) : insert(proposal);
       const int spare = lesser(farm_.grid.max_count - *farm_.count, 8);
       price += price_step * (settings_.slack - float(spare));
       price = price > 0.0f ? price : 0.0f;
     }
-    return {price, moves_scored_};
+    return {price, step, moves_scored_};
   }
 
  private:
-  WR_FN void relocate(const Proposal& proposal) {
-    const int begin = farm_.first_slot(settings_.strip.begin);
-    const int end = farm_.first_slot(settings_.strip.end);
+  WR_FN void take_step(const Proposal& proposal, float empty_worth) {
+    const int slot = proposal.lifts ? next_turbine() : -1;
+    if (proposal.lifts ? slot < 0 : farm_.full()) return;
+    const Cell centre =
+        proposal.lifts ? farm_.cell(slot) : random_cell(farm_.grid, settings_.strip, random_);
+    const Window window = window_around(centre, proposal.stride, proposal.half_columns,
+                                        proposal.half_rows, farm_.grid, settings_.strip);
+    if (scorer_.open(window, slot) == 0) return;
+    scorer_.sample(proposal.candidates, random_);
+    scorer_.set_bias([&](Int index) {
+      const Real worth = team::keep(index == 0, team::splat(empty_worth));
+      return team::fma(random_.gumbel(), team::splat(settings_.temperature), worth);
+    });
+    const int choice =
+        settings_.exact ? scorer_.template draw<Exact>() : scorer_.template draw<Rough>();
+    moves_scored_ += scorer_.size() - 1;
+    // A cold turbine is put back all the same, which sums its load afresh.
+    if (choice == proposal.lifts && !(proposal.lifts && settings_.exact)) return;
+    Teams::once([&] {
+      if (proposal.lifts) farm_.remove(slot);
+      if (choice) farm_.add(scorer_.cell(choice), slot);
+    });
+  }
+
+  // The slot to lift, or -1 if the sweep has come to a hole.
+  WR_FN int next_turbine() {
+    const int begin = farm_.row_start[settings_.strip.begin];
+    const int end = farm_.row_start[settings_.strip.end];
     // Sweeping keeps the wind map in cache; uneven strides avoid locking onto the proposal cycle.
     cursor_ += 1 + random_.below(3);
     if (cursor_ >= end || cursor_ < begin) cursor_ = begin + random_.below(lesser(3, end - begin));
-    const int slot = cursor_;
-    if (slot >= end || !farm_.occupied(slot)) return;
-    if (Walls<Model>(farm_, settings_.strip).can_form()) slide_wall(slot);
-    const Cell from = farm_.cell(slot);
-    scorer_.open(window(from, proposal), slot);
-    scorer_.offer(from);
-    scorer_.sample(proposal.candidates - 2, random_);
-    farm_.remove(slot);
-    if (const int choice = draw()) farm_.add(scorer_.cell(choice), slot);
+    if (cursor_ >= end || !farm_.occupied(cursor_)) return -1;
+    if (Walls<Model>(farm_, settings_.strip).can_form()) slide_wall(cursor_);
+    return cursor_;
   }
 
   // On copies, so that the call does not force the originals out of their registers.
   WR_FN void slide_wall(int slot) {
     Farm<Model> farm = farm_;
     Random random(random_.next());
-    Walls<Model>(farm, settings_.strip).slide(farm.cell(slot), settings_.temperature, random);
-  }
-
-  WR_FN void insert(const Proposal& proposal) {
-    if (farm_.full()) return;
-    const Cell centre = random_cell(farm_.grid, settings_.strip, random_);
-    if (scorer_.open(window(centre, proposal)) == 0) return;
-    scorer_.sample(proposal.candidates - 1, random_);
-    if (const int choice = draw()) farm_.add(scorer_.cell(choice));
-  }
-
-  WR_FN Window window(Cell centre, const Proposal& proposal) const {
-    return window_around(centre, proposal.stride, proposal.half_columns, proposal.half_rows,
-                         farm_.grid, settings_.strip);
-  }
-
-  WR_FN int draw() {
-    settings_.exact ? scorer_.template score<Exact>() : scorer_.template score<Rough>();
-    moves_scored_ += scorer_.size() - 1;
-    return scorer_.choose([&](Real gain, Real, Real, Int index) {
-      const Real worth = index == 0 ? team::splat(empty_worth_) : gain;
-      return team::fma(random_.gumbel(), team::splat(settings_.temperature), worth);
+    Teams::once([&] {
+      Walls<Model>(farm, settings_.strip).slide(farm.cell(slot), settings_.temperature, random);
     });
   }
 
-  Farm<Model>& farm_;
-  Scorer<Model>& scorer_;
+  Farm<Model> farm_;  // a copy of the view, whose pointers no store can alias
+  Scorer<Model, Teams> scorer_;
   const AnnealSettings settings_;
-  Random& random_;
-  float empty_worth_ = 0.0f;
+  Random random_;
   int cursor_ = 0, moves_scored_ = 0;
 };
 

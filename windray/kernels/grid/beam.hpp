@@ -83,7 +83,7 @@ class Beam {
     int waked = 0;
     const float outside_load = farm_.meet(at, [&](int i, Real given) {
       team::store(farm_.scratch + i, given);
-      waked = team::append(farm_.first_list, waked, given > 0.0f, i);
+      waked = team::append(farm_.listed, waked, given > 0.0f, i);
     });
     team::sync();
     const Real wind = team::splat(farm_.grid.wind_at(at));
@@ -92,14 +92,16 @@ class Beam {
       Mask barred = team::load(row(kCount) + m) >= float(most_);
       for (int i = 0; i < longest_; ++i) {
         const Real dx = float(at.x) - team::load(own(i, 0) + m);
-        const Real dy = team::abs(float(at.y) - team::load(own(i, 1) + m));
+        const Real dy = float(at.y) - team::load(own(i, 1) + m);
         barred |= farm_.grid.clashes(dx, dy);
-        load = Model::template add_term<Exact>(load, (dx > 0.0f) & Model::covers(dx, dy), dx,
-                                               team::load(own(i, 2) + m), wind);
+        const Real range = dx + Model::kApex;
+        const Mask covered = Model::covers(range, dy * Model::kColumnsPerRow);
+        load = Model::add_term(load, covered, Model::template recovery<Exact>(range),
+                               team::load(own(i, 2) + m), wind);
       }
       Real gain = farm_.power(wind, load) - settings_.price;
       for (int i = 0; i < waked; ++i) {
-        const int slot = farm_.first_list[i];
+        const int slot = farm_.listed[i];
         const Real other = team::splat(farm_.wind[slot]), before = team::load(loads(slot) + m);
         gain += farm_.power(other, before + farm_.scratch[slot]) - farm_.power(other, before);
       }
@@ -124,7 +126,7 @@ class Beam {
     }
     copy(parent, child);
     team::for_each(waked, [&](int i) {
-      const int slot = farm_.first_list[i];
+      const int slot = farm_.listed[i];
       loads(slot)[child] += farm_.scratch[slot];
     });
     team::once([&] {
@@ -159,8 +161,8 @@ class Beam {
 // The toll turns away turbines that gain little, so greedy picks those up afterwards. Under a price
 // they are not wanted yet.
 template <class Model>
-WR_FN void refill_by_beam(Farm<Model>& farm, Candidates& candidates, const BeamSettings& settings,
-                          float* table, Random& random) {
+WR_FN void refill_by_beam(Farm<Model>& farm, Candidates<Model>& candidates,
+                          const BeamSettings& settings, float* table, Random& random) {
   Beam<Model>(farm, candidates.free, settings, table).run(random);
   Scorer<Model> scorer(farm, candidates);
   if (settings.price == 0.0f) fill_strip(farm, scorer, settings.strip, 1, table, random);

@@ -1,5 +1,5 @@
 // The GPU's entry points for grids, compiled by NVRTC with WINDRAY_MODEL set to a model policy.
-// Each warp is one team, and teams never wait for each other within a launch.
+// Each warp is one team, and only the teams of an annealing block wait for each other.
 // devices/cuda/signatures.py repeats these parameter lists, and a test holds the two together.
 #include "../team/launch.hpp"
 #include "anneal.hpp"
@@ -8,13 +8,14 @@
 #include "greedy.hpp"
 #include "jensen.hpp"
 #include "morph.hpp"
+#include "patch.hpp"
 #include "tabu.hpp"
 
 using namespace windray;
 using Model = WINDRAY_MODEL;
 
-WR_FN Candidates& own_candidates() {
-  __shared__ Candidates of_block[kTeamsPerBlock];
+WR_FN Candidates<Model>& own_candidates() {
+  __shared__ Candidates<Model> of_block[kTeamsPerBlock];
   return of_block[threadIdx.x / 32];
 }
 
@@ -40,10 +41,9 @@ WR_KERNEL morph_strip(FarmMemory memory, Rows strip, const Cell* cells, int size
   morph(farm, strip, cells, size, price, values);
 }
 
-WR_KERNEL gather_strips(FarmMemory memory, Decomposition decomposition, float least_gain,
-                        Cell* cells) {
+WR_KERNEL gather_strips(FarmMemory memory, Decomposition decomposition, Cell* cells) {
   Farm<Model> farm(memory);
-  gather(farm, decomposition, least_gain, cells);
+  gather(farm, decomposition, cells);
 }
 
 // Adds the best cells of a gain map, from rows too far apart to change each other's gain. Those
@@ -70,13 +70,11 @@ WR_KERNEL measure_loads(FarmMemory memory, int teams) {
   for (int slot = this_team(); slot < *farm.count; slot += teams) farm.measure(slot);
 }
 
-// The best cell of every row. `lists` holds two lists of `list_size` slots for each team.
-WR_KERNEL map_gains(FarmMemory memory, Rows strip, int stride, int teams, int* lists, int list_size,
-                    unsigned long long seed, float* gains, int* columns) {
+// The best cell of every row.
+WR_KERNEL map_gains(FarmMemory memory, Rows strip, int stride, int teams, unsigned long long seed,
+                    float* gains, int* columns) {
   if (this_team() >= teams) return;
   Farm<Model> farm(memory);
-  farm.first_list = lists + 2ll * this_team() * list_size;
-  farm.second_list = farm.first_list + list_size;
   Scorer<Model> scorer(farm, own_candidates());
   for (int i = this_team(); i < strip.count(); i += teams) {
     Random random(seed + unsigned(i));
@@ -87,16 +85,27 @@ WR_KERNEL map_gains(FarmMemory memory, Rows strip, int stride, int teams, int* l
 
 // ---- Many teams, each on its own copy of a strip. The strip in `settings` is not read.
 
+// One block for each strip of a tiling.
 WR_KERNEL anneal_strips(FarmMemory memory, Decomposition decomposition, AnnealSettings settings,
                         const Proposal* proposals, int kinds, float price, AnnealState* states) {
-  const int own = this_team();
-  if (own >= decomposition.teams()) return;
-  search_subdomain<Model>(memory, decomposition, own, price, [&](Subdomain<Model>& subdomain) {
-    Random random(decomposition.seed_of(own));
-    Scorer<Model> scorer(subdomain.farm, own_candidates());
-    settings.strip = subdomain.strip;
-    const AnnealState state =
-        Annealer<Model>(subdomain.farm, scorer, settings, random).run(proposals, kinds, price);
+  __shared__ Patch<Model> patch;
+  __shared__ int most;
+  const int own = int(blockIdx.x);
+  const Farm<Model> whole(memory);
+  Subdomain<Model> subdomain(whole, decomposition, own);
+  WholeBlock::once([&] {
+    const int capacity = subdomain.copy(whole, decomposition, own);
+    team::once([&] { most = capacity; });
+    patch.copy(subdomain.farm, patch.view(subdomain.farm));
+  });
+  subdomain.limit(most);
+  settings.strip = subdomain.strip, settings.slack = decomposition.slack_each(settings.slack);
+  const AnnealState state =
+      Annealer<Model, WholeBlock>(patch.view(subdomain.farm), own_candidates(), settings,
+                                  decomposition.seed_of(own))
+          .run(proposals, kinds, price);
+  WholeBlock::once([&] {
+    patch.copy(patch.view(subdomain.farm), subdomain.farm);
     team::once([&] { states[own] = state; });
   });
 }

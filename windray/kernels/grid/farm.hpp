@@ -13,21 +13,28 @@ constexpr float kFarAway = 0x1p22f;
 // Loads never fall below this, so that their reciprocal square root is finite.
 constexpr float kNoLoad = 1e-20f;
 
+// The rows beyond a strip that a change in it can touch.
+template <class Model>
+WR_HOST_FN int halo_of(const Grid& grid) {
+  return greater(Model::reach(grid.width - 1), grid.clearance);
+}
+
 // A view of a `FarmMemory`, which `reset` must fill before first use.
 template <class Model>
 struct Farm {
   Grid grid;
   int capacity;
   float *x, *y, *wind, *load, *scratch;  // one entry for each slot
+  float* half_chord;                     // for each difference in rows; see `tabulate_chords`
   int* count;
-  int* row_start;                 // height + 1 entries; unused slots count as row `height`
-  int *first_list, *second_list;  // scratch for slot numbers
+  int* row_start;  // height + 1 entries; unused slots count as row `height`
+  int* listed;     // scratch for slot numbers
 
   explicit WR_FN Farm(const FarmMemory& memory) : grid(memory.grid), capacity(memory.capacity) {
     const int slots = capacity + kPadding;
     x = memory.floats, y = x + slots, wind = y + slots, load = wind + slots, scratch = load + slots;
-    count = memory.ints, row_start = count + 1;
-    first_list = row_start + grid.height + 1, second_list = first_list + slots + kPadding;
+    half_chord = scratch + slots + grid.height + kPadding;
+    count = memory.ints, row_start = count + 1, listed = row_start + grid.height + 1;
   }
 
   WR_FN bool occupied(int slot) const { return y[slot] < kFarAway; }
@@ -40,8 +47,7 @@ struct Farm {
     return Model::reach(greater(east, grid.width - 1 - west));
   }
 
-  // The rows beyond a strip that a change in it can touch.
-  WR_FN int halo() const { return greater(reach(0, 0), grid.clearance); }
+  WR_FN int halo() const { return halo_of<Model>(grid); }
 
   // Starts afresh from cells that are sorted by row.
   WR_LONG_FN void reset(const Cell* cells, int size) {
@@ -52,15 +58,14 @@ struct Farm {
   // Puts `cell_of(i)`, which must be sorted by row, into slot `i`. The loads are left to be set.
   template <class CellOf>
   WR_FN void arrange(int size, CellOf cell_of) {
-    team::for_each(capacity + kPadding, [&](int slot) {
-      vacate(slot, grid.height);
-      if (slot > size) return;
-      const int last_row = slot < size ? cell_of(slot).y : grid.height;
-      for (int row = slot ? cell_of(slot - 1).y + 1 : 0; row <= last_row; ++row)
-        row_start[row] = slot;
-      if (slot < size) occupy(slot, cell_of(slot), kNoLoad);
-    });
-    team::once([&] { *count = size; });
+    tabulate_chords();
+    fill_slots(size, capacity + kPadding, cell_of);
+  }
+
+  // The same for a farm that is in use, whose unused slots need no clearing.
+  template <class CellOf>
+  WR_FN void rearrange(int size, CellOf cell_of) {
+    fill_slots(size, greater(size, row_start[grid.height]) + 1, cell_of);
   }
 
   // Sums a turbine's load from nothing. Teams may do this for different slots at the same time.
@@ -88,10 +93,9 @@ struct Farm {
     return -1;
   }
 
-  // The cell must be clear of other turbines, and a slot free.
-  WR_FN void add(Cell at) { add(at, nearest_hole(row_start[at.y])); }
-
-  WR_FN void add(Cell at, int hole) {
+  // The cell must be clear of other turbines, and a slot free: `hole`, unless that is negative.
+  WR_FN void add(Cell at, int hole = -1) {
+    if (hole < 0) hole = nearest_hole(row_start[at.y]);
     const float summed =
         meet(at, [&](int i, Real given) { team::store(load + i, team::load(load + i) + given); });
     team::once([&] {
@@ -102,7 +106,7 @@ struct Farm {
 
   WR_FN void remove(int slot) {
     team::sync();
-    for_each_waked(slot, [&](int i, Real relieved) { team::store(load + i, relieved); });
+    for_each_waked(slot, [&](int i, Real without) { team::store(load + i, without); });
     team::once([&] {
       vacate(slot, int(y[slot]));
       --*count;
@@ -130,9 +134,9 @@ struct Farm {
   // The power that the farm would lose without this turbine.
   WR_FN float worth(int slot) const {
     Real freed = team::splat(0.0f);
-    for_each_waked(slot, [&](int i, Real relieved) {
+    for_each_waked(slot, [&](int i, Real without) {
       const Real other = team::load(wind + i);
-      freed += power(other, relieved) - power(other, team::load(load + i));
+      freed += power(other, without) - power(other, team::load(load + i));
     });
     return team::largest(power(team::splat(wind[slot]), team::splat(load[slot]))) -
            team::sum(freed);
@@ -154,8 +158,7 @@ struct Farm {
     for (int i = first_slot(at.y - rows); i < end; i += team::kWidth) {
       const Real dx = team::load(x + i) - float(at.x), other = team::load(wind + i);
       const Mask downwind = dx > 0.0f;
-      const Mask paired = Model::covers(team::abs(dx), team::abs(team::load(y + i) - float(at.y)));
-      const Real term = stored_term(paired, team::abs(dx), downwind ? own_wind : other,
+      const Real term = stored_term(team::abs(dx), aside(i, at), downwind ? own_wind : other,
                                     downwind ? other : own_wind);
       visit(i, team::keep(downwind, term));
       own_load += team::keep(dx < 0.0f, term);
@@ -163,26 +166,59 @@ struct Farm {
     return team::sum(own_load) + kNoLoad;
   }
 
- private:
-  // Rounded to a fixed step, so that removing a turbine undoes adding it to the last bit.
-  static WR_FN Real stored_term(Mask waked, Real dx, Real source, Real target) {
-    const Real scale = team::splat(Model::kLoadScale);
-    return Model::template add_term<Exact>(scale, waked, dx, source, target) - scale;
+  // The term of a turbine `dx` columns upwind and `aside` columns north or south, if it has one.
+  // It is rounded to a fixed step, so that removing a turbine undoes adding it to the last bit.
+  static WR_FN Real stored_term(Real dx, Real aside, Real source, Real target) {
+    const Real scale = team::splat(Model::kLoadScale), range = dx + Model::kApex;
+    const Mask waked = Model::covers(range, aside);
+    return Model::add_term(scale, waked, Model::template recovery<Exact>(range), source, target) -
+           scale;
   }
 
+  static WR_FN Real less(Real summed, Real term) {
+    return team::max(summed - term, team::splat(kNoLoad));
+  }
+
+ private:
   // Calls `visit(first slot, loads without this turbine)` for each pack that its wake can reach.
   template <class Visit>
   WR_FN void for_each_waked(int slot, Visit visit) const {
     const Cell at = cell(slot);
-    const Real own_x = team::splat(x[slot]), own_y = team::splat(y[slot]);
-    const Real own_wind = team::splat(wind[slot]);
     const int rows = Model::reach(grid.width - 1 - at.x), end = first_slot(at.y + rows + 1);
+    const Real own_wind = team::splat(wind[slot]);
     for (int i = first_slot(at.y - rows); i < end; i += team::kWidth) {
-      const Real dx = team::load(x + i) - own_x;
-      const Mask waked = (dx > 0.0f) & Model::covers(dx, team::abs(team::load(y + i) - own_y));
-      const Real term = stored_term(waked, dx, own_wind, team::load(wind + i));
-      visit(i, team::max(team::load(load + i) - term, team::splat(kNoLoad)));
+      const Real term = stored_term(team::load(x + i) - float(at.x), aside(i, at), own_wind,
+                                    team::load(wind + i));
+      visit(i, less(team::load(load + i), term));
     }
+  }
+
+  WR_FN Real aside(int first, Cell from) const {
+    return (team::load(y + first) - float(from.y)) * Model::kColumnsPerRow;
+  }
+
+  // How far east and west a turbine blocks a row `dy` away: half a column beyond the last cell that
+  // is too close, or less than nothing. Only the rows that a window can ask for are filled.
+  WR_FN void tabulate_chords() {
+    const int most = lesser(grid.clearance, grid.height) + kPadding;
+    team::for_each(2 * most, [&](int i) {
+      const long long dy = i - most, room = grid.clearance_squared - 1 - dy * dy;
+      long long columns = room < 0 ? -1 : int(team::sqrt(float(room))) + 1;
+      while (columns >= 0 && columns * columns > room) --columns;
+      half_chord[dy] = float(columns) + 0.5f;
+    });
+  }
+
+  template <class CellOf>
+  WR_FN void fill_slots(int size, int slots, CellOf cell_of) {
+    team::for_each(slots, [&](int slot) {
+      slot < size ? occupy(slot, cell_of(slot), kNoLoad) : vacate(slot, grid.height);
+      if (slot > size) return;
+      const int last_row = slot < size ? cell_of(slot).y : grid.height;
+      for (int row = slot ? cell_of(slot - 1).y + 1 : 0; row <= last_row; ++row)
+        row_start[row] = slot;
+    });
+    team::once([&] { *count = size; });
   }
 
   WR_FN void occupy(int slot, Cell at, float summed) {

@@ -27,7 +27,7 @@ WR_LONG_FN Place best_in_row(const Grid& grid, Scorer<Model>& scorer, int row, i
        west += stride * kWindowColumns) {
     const int columns = lesser(kWindowColumns, (grid.width - 1 - west) / stride + 1);
     if (scorer.open({west, stride, columns, row, 1}) == 0) continue;
-    scorer.sample(kWindowColumns, random);
+    scorer.sample(1 + kWindowColumns, random);
     scorer.template score<Exact>();
     const int i = scorer.best();
     if (scorer.gain(i) > best.gain) best = {scorer.cell(i), scorer.gain(i)};

@@ -13,7 +13,7 @@ struct Cell {
 struct Rows {
   int begin, end;
 
-  WR_FN int count() const { return end - begin; }
+  WR_HOST_FN int count() const { return end - begin; }
 };
 
 struct Grid {
@@ -25,13 +25,27 @@ struct Grid {
 
   WR_FN float wind_at(Cell cell) const { return wind[cell.y * width + cell.x]; }
 
+  // A bound on the turbines in so many rows: the squares that are too small to hold two.
+  WR_HOST_FN int room(int rows) const {
+    long long side = 1;
+    while (2 * side * side < clearance_squared) ++side;
+    const long long squares = (width + side - 1) / side * ((rows + side - 1) / side);
+    return squares < max_count ? int(squares) : max_count;
+  }
+
   template <class Length>
   WR_FN auto clashes(Length dx, Length dy) const {
     return dx * dx + dy * dy < float(clearance_squared);
   }
 };
 
-// The caller owns the arrays and sizes them by `array_sizes` in devices/farm.py.
+// The lengths of a farm's arrays, as the constructor of `Farm` divides them.
+WR_HOST_FN int farm_ints(int height, int capacity) { return height + 2 + capacity + 2 * kPadding; }
+WR_HOST_FN int farm_floats(int height, int capacity) {
+  return 5 * (capacity + kPadding) + 2 * (height + kPadding);
+}
+
+// The caller owns the arrays.
 struct FarmMemory {
   Grid grid;
   int capacity;  // slots; more than max_count where two layouts overlap while they are spliced

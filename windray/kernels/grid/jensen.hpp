@@ -11,19 +11,29 @@ struct Jensen {
   // Such a load is a deficit of 16 m/s.
   static constexpr float kLoadScale = 128.0f;
 
+  // A wake is a cone, whose apex lies this many columns upwind of its rotor.
+  static constexpr float kApex = 50.0f, kColumnsPerRow = 25.0f;
+
   // The most rows that a wake has spread after `dx` columns.
-  static WR_FN int reach(int dx) { return 2 + dx / 25; }
+  static WR_HOST_FN int reach(int dx) { return 2 + int(unsigned(dx) / 25); }
 
-  // Whether a wake covers a cell `dx` >= 0 columns downwind and `dy` >= 0 rows aside.
-  static WR_FN Mask covers(Real dx, Real dy) { return dy <= radius(dx); }
+  // Whether a wake covers a cell that lies `range` downwind of its apex and `aside` from its axis.
+  // Both are in columns, and so whole numbers that binary32 holds exactly.
+  static WR_FN Mask covers(Real range, Real aside) {
+    return (range > kApex) & (team::abs(aside) <= range);
+  }
 
-  // The load on a turbine in wind `target`, after adding the term of one `dx` columns upwind in
-  // wind `source` wherever `waked` is set.
+  // The share of its source's wind that is left in a wake.
   template <class Math>
-  static WR_FN Real add_term(Real load, Mask waked, Real dx, Real source, Real target) {
-    constexpr float kDeficit = 2.211145618f;  // (1 - sqrt(1 - Ct)) * r0^2
-    const Real fading = Math::reciprocal(radius(dx) * radius(dx));
-    const Real deficit = team::keep(waked, team::fma(kDeficit * source, fading, target - source));
+  static WR_FN Real recovery(Real range) {
+    constexpr float kDeficit = 1381.966011f;  // (1 - sqrt(1 - Ct)) * kApex^2
+    return team::fma(Math::reciprocal(range * range), team::splat(-kDeficit), team::splat(1.0f));
+  }
+
+  // The load on a turbine in wind `target`, after adding the term of one in wind `source` wherever
+  // `waked` is set.
+  static WR_FN Real add_term(Real load, Mask waked, Real recovery, Real source, Real target) {
+    const Real deficit = team::keep(waked, team::fma(-recovery, source, target));
     return team::fma(deficit, deficit, load);
   }
 
@@ -35,12 +45,6 @@ struct Jensen {
     const Real speed = Math::minus_root(wind, load);
     return team::max(team::keep(speed < 25.0f, team::min(speed, team::splat(12.0f))),
                      team::splat(kIdleOutput));
-  }
-
- private:
-  // k is rounded up, so that a cell on the very edge of a wake is always inside it.
-  static WR_FN Real radius(Real dx) {
-    return team::fma(dx, team::splat(0.040000003f), team::splat(2.0f));
   }
 };
 

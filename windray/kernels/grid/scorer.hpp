@@ -2,84 +2,114 @@
 // this.
 #pragma once
 
-#include "window.hpp"
+#include "neighbours.hpp"
 
 namespace windray {
 
-// Candidate 0 is to place no turbine; the last is room for a cell that the search names itself.
-constexpr int kMaxCandidates = 1 + kWindowColumns * kWindowRows + 1;
+// Candidate 0 is to place no turbine, and candidate 1 to put a lifted turbine back.
+constexpr int kMaxCandidates = 2 + (kWindowColumns - 1) * (kWindowRows - 1);  // the widest proposal
 
 // Scratch of a fixed size, shared by the team.
-struct Candidates {
+template <class Model>
+struct alignas(64) Candidates {
+  using List = float[(kMaxCandidates / kPadding + 1) * kPadding];
+
+  List x, y, wind, load, gain, bias;
+  Neighbours<Model> neighbours;
   FreeCells free;
-  float x[kMaxCandidates + kPadding], y[kMaxCandidates + kPadding];
-  float wind[kMaxCandidates + kPadding], gain[kMaxCandidates + kPadding];
 };
 
-// Use in order: `open` a window, `offer` or `sample` cells in it, then `score` them.
-template <class Model>
+// Use in order: `open` a window, `sample` cells in it, then `score` them or `draw` one.
+// None changes the farm.
+template <class Model, class Teams = OneTeam>
 class Scorer {
  public:
-  WR_FN Scorer(const Farm<Model>& farm, Candidates& candidates) : farm_(farm), list_(candidates) {}
+  WR_FN Scorer(const Farm<Model>& farm, Candidates<Model>& candidates)
+      : farm_(farm), list_(candidates) {}
 
-  // Returns the number of free cells, counting those that only the turbine in `lifted` blocks.
+  // All that follows is as if the turbine in slot `lifted`, which lies in the window, were gone.
+  // Returns the number of free cells.
   WR_FN int open(const Window& window, int lifted = -1) {
-    window_ = window;
-    list_.free.find(farm_, window, lifted);
-    team::once([&] { list_.x[0] = 0.0f, list_.y[0] = -kFarAway, list_.wind[0] = 0.0f; });
-    size_ = 1;
-    return list_.free.count();
+    window_ = window, lifted_ = lifted;
+    return free_ = list_.free.find(farm_, window, lifted);
   }
 
-  WR_FN void offer(Cell cell) {
-    team::once([&] { put(size_, cell); });
-    ++size_;
-  }
-
-  // Offers all the free cells if there are at most `most`, or else that many, evenly spread.
+  // Makes at most `most` candidates. If that leaves out free cells, the others are evenly spread.
   WR_FN void sample(int most, Random& random) {
-    const int free = list_.free.count(), taken = lesser(free, most);
-    if (taken == 0) return;
-    const int step = (free << 16) / taken, first = random.below(step);
-    for (int i = 0; i < size_ + taken; i += team::kWidth) {
-      const Int own = team::lanes() + (i - size_);
-      const Mask drawn = (own >= 0) & (own < taken);
-      Int x, y;
-      list_.free.nth(window_, drawn ? (own * step + first) >> 16 : Int{}, x, y);
-      const auto fill = [&](float* values, Real fresh) {
-        team::store(values + i, own < 0 ? team::load(values + i) : fresh);
-      };
-      fill(list_.x, team::to_real(x));
-      fill(list_.y, team::to_real(y));
-      fill(list_.wind, team::gather(farm_.grid.wind, y * farm_.grid.width + x));
-    }
+    const int fixed = lifted_ < 0 ? 1 : 2, taken = lesser(free_, most - fixed);
+    const Cell own = lifted_ < 0 ? Cell{0, 0} : farm_.cell(lifted_);
+    // Rounding must not take the last rank up to the number of free cells.
+    const float step = float(free_) / float(greater(taken, 1));
+    const float first = step * (0.001f + 0.998f * random.uniform());
+    size_ = fixed + taken;
     team::sync();
-    size_ += taken;
+    for_each_pack([&](int i) {
+      const Int rank = team::lanes() + (i - fixed);
+      const Mask drawn = team::to_bits(rank) < unsigned(taken);
+      Int x, y;
+      list_.free.nth(
+          window_,
+          team::truncate(team::keep(
+              drawn, team::fma(team::to_real(rank), team::splat(step), team::splat(first)))),
+          x, y);
+      x = drawn ? x : Int{} + own.x, y = drawn ? y : Int{} + own.y;
+      const Mask none = rank == -fixed;
+      team::store(list_.x + i, team::to_real(x));
+      team::store(list_.y + i, none ? team::splat(-kFarAway) : team::to_real(y));
+      team::store(list_.wind + i,
+                  team::keep(!none, team::gather(farm_.grid.wind, y * farm_.grid.width + x)));
+      team::store(list_.load + i, team::splat(kNoLoad));
+      team::store(list_.gain + i, team::splat(0.0f));
+    });
   }
 
-  // Finds what each candidate would add to the farm's power. A lifted turbine must be gone by now.
+  // Finds what each candidate would add to the farm's power.
   template <class Math>
   WR_FN void score() {
-    find_neighbours();
-    for (int i = 0; i < size_; i += team::kWidth)
-      team::store(list_.gain + i,
-                  output_with<Math>(team::load(list_.x + i), team::load(list_.y + i),
-                                    team::load(list_.wind + i)));
+    meet_neighbours<Math>();
+    for_each_pack([&](int i) { team::store(list_.gain + i, output<Math>(i)); });
     team::sync();
     const float without = list_.gain[0];
     team::sync();
-    for (int i = 0; i < size_; i += team::kWidth)
+    for_each_pack([&](int i) {
       team::store(list_.gain + i, Model::kPowerPerOutput * (team::load(list_.gain + i) - without));
+    });
     team::sync();
+  }
+
+  // For `draw`. It comes before the scoring, while the processor waits for the sample's winds.
+  template <class Bias>
+  WR_FN void set_bias(Bias of_index) {
+    for_each_pack([&](int i) { team::store(list_.bias + i, of_index(team::lanes() + i)); });
+  }
+
+  // In place of `score`: the candidate with the most gain and bias.
+  template <class Math>
+  WR_FN int draw() {
+    meet_neighbours<Math>();
+    Real best = team::splat(kLowest);
+    Int where{};
+    for_each_pack([&](int i) {
+      const Real value = team::fma(output<Math>(i), team::splat(Model::kPowerPerOutput),
+                                   team::load(list_.bias + i));
+      const Mask better = (value > best) & (team::lanes() < size_ - i);
+      best = better ? value : best, where = better ? Int{} + i : where;
+    });
+    const int lane = team::lowest_bit(team::Selection(best == team::largest(best)).bits);
+    team::sync();
+    return size_ <= team::kWidth
+               ? lane
+               : lane + int(team::largest(team::keep(team::lanes() == lane, team::to_real(where))));
   }
 
   // Replaces each gain by `revise(gain, x, y, index)`, and returns the candidate with the largest.
   template <class Revise>
   WR_FN int choose(Revise revise) {
     team::sync();
-    for (int i = 0; i < size_; i += team::kWidth)
+    for_each_pack([&](int i) {
       team::store(list_.gain + i, revise(team::load(list_.gain + i), team::load(list_.x + i),
                                          team::load(list_.y + i), team::lanes() + i));
+    });
     team::sync();
     return best();
   }
@@ -90,54 +120,45 @@ class Scorer {
   WR_FN Cell cell(int i) const { return {int(list_.x[i]), int(list_.y[i])}; }
 
  private:
-  WR_FN void put(int i, Cell cell) {
-    list_.x[i] = float(cell.x), list_.y[i] = float(cell.y),
-    list_.wind[i] = farm_.grid.wind_at(cell);
-  }
-
-  // Lists the turbines that wake some cell of the window, and those that some cell would wake.
-  WR_FN void find_neighbours() {
-    const float west = float(window_.west), east = float(window_.east());
-    const int rows = farm_.reach(window_.west, window_.east());
-    const int south = window_.south, north = window_.north();
-    const int end = farm_.first_slot(north + rows + 1);
-    const float *xs = farm_.x, *ys = farm_.y;
-    int *upwind = farm_.first_list, *downwind = farm_.second_list, up = 0, down = 0;
-    for (int i = farm_.first_slot(south - rows); i < end; i += team::kWidth) {
-      const Real x = team::load(xs + i), dy = distance_outside(team::load(ys + i), south, north);
-      up = team::append(upwind, up, (x < east) & Model::covers(east - x, dy), i);
-      down = team::append(downwind, down, (x > west) & Model::covers(x - west, dy), i);
-    }
-    upwind_count_ = up, downwind_count_ = down;
-    team::sync();
-  }
-
-  // The output of a new turbine and of all the window's downwind neighbours.
   template <class Math>
-  WR_FN Real output_with(Real x, Real y, Real wind) const {
-    Real load = team::splat(kNoLoad);
-    for (int i = 0; i < upwind_count_; ++i) {
-      const int slot = farm_.first_list[i];
-      const Real dx = x - farm_.x[slot];
-      const Mask waked = (dx > 0.0f) & Model::covers(dx, team::abs(y - farm_.y[slot]));
-      load = Model::template add_term<Math>(load, waked, dx, team::splat(farm_.wind[slot]), wind);
+  WR_FN void meet_neighbours() {
+    const int rows = farm_.reach(window_.west, window_.east());
+    const int end = farm_.first_slot(window_.north() + rows + 1);
+    Neighbours<Model>& near = list_.neighbours;
+    for (int first = farm_.first_slot(window_.south - rows); first < end; first += kListedSlots) {
+      const auto count =
+          near.list(farm_, window_, lifted_, first, lesser(end, first + kListedSlots));
+      for_each_pack([&](int i) {
+        const Real x = team::load(list_.x + i), y = team::load(list_.y + i);
+        const Real wind = team::load(list_.wind + i);
+        const Real load = team::load(list_.load + i), total = team::load(list_.gain + i);
+        team::store(list_.load + i,
+                    near.template add_terms<Math, Teams>(load, count.upwind, x, y, wind));
+        team::store(list_.gain + i,
+                    near.template add_outputs<Math, Teams>(total, count.downwind, x, y, wind));
+      });
     }
-    Real total = team::splat(0.0f);
-    for (int i = 0; i < downwind_count_; ++i) {
-      const int slot = farm_.second_list[i];
-      const Real dx = farm_.x[slot] - x, other = team::splat(farm_.wind[slot]);
-      const Mask waked = (dx > 0.0f) & Model::covers(dx, team::abs(y - farm_.y[slot]));
-      total += Model::template output<Math>(
-          other,
-          Model::template add_term<Math>(team::splat(farm_.load[slot]), waked, dx, wind, other));
-    }
-    return total + Model::template output<Math>(wind, load);
+  }
+
+  // Of a pack of candidates, and of all the window's downwind neighbours with each.
+  template <class Math>
+  WR_FN Real output(int i) const {
+    const Real load = Teams::sum(team::load(list_.load + i));
+    return Model::template output<Math>(team::load(list_.wind + i), load) +
+           Teams::sum(team::load(list_.gain + i));
+  }
+
+  template <class Body>
+  WR_FN void for_each_pack(Body body) const {
+    int i = 0;
+    do body(i);
+    while ((i += team::kWidth) < size_);
   }
 
   const Farm<Model>& farm_;
-  Candidates& list_;
+  Candidates<Model>& list_;
   Window window_{};
-  int size_ = 0, upwind_count_ = 0, downwind_count_ = 0;
+  int lifted_ = -1, free_ = 0, size_ = 1;
 };
 
 }  // namespace windray

@@ -74,7 +74,7 @@ class TabuWalk {
   WR_FN void try_adding() {
     if (farm_.full()) return;
     if (scorer_.open(window(random_cell(farm_.grid, settings_.strip, random_))) == 0) return;
-    scorer_.sample(settings_.candidates - 1, random_);
+    scorer_.sample(settings_.candidates, random_);
     scorer_.template score<Exact>();
     // Idle turbines cost nothing to add, and would trap the walk on a plateau.
     consider(nowhere(), 0.0f, kNoGain);
@@ -87,11 +87,8 @@ class TabuWalk {
     if (slot >= end || !farm_.occupied(slot)) return;
     const Cell origin = farm_.cell(slot);
     scorer_.open(window(origin), slot);
-    scorer_.offer(origin);
-    scorer_.sample(settings_.candidates - 2, random_);
-    farm_.remove(slot);
+    scorer_.sample(settings_.candidates, random_);
     scorer_.template score<Exact>();
-    farm_.add(origin, slot);
     consider(origin, scorer_.gain(1), kForbidden);
   }
 

@@ -11,8 +11,8 @@ WR_FN Real sqrt(Real a) { return _mm256_sqrt_ps(a); }
 WR_FN Real rough_reciprocal(Real a) { return _mm256_rcp_ps(a); }
 WR_FN Real rough_rsqrt(Real a) { return _mm256_rsqrt_ps(a); }
 
-WR_FN Real look_up(const float* table, Int index) {
-  return _mm256_permutevar8x32_ps(load(table), __m256i(index));
+WR_FN Real look_up(const void* table, Int index) {
+  return _mm256_permutevar8x32_ps(load(static_cast<const float*>(table)), __m256i(index));
 }
 
 WR_FN Bits low_bits(Int count) {
@@ -36,12 +36,18 @@ struct SetLanes {
 };
 inline constexpr SetLanes kSetLanes;
 
-WR_FN int append(int* list, int length, Mask mask, int first) {
-  const unsigned set = unsigned(_mm256_movemask_ps(Real(mask)));
-  const auto* packed = reinterpret_cast<const __m128i*>(kSetLanes.of_mask[set]);
-  const Int indices = Int(_mm256_cvtepu8_epi32(_mm_loadl_epi64(packed))) + first;
-  __builtin_memcpy(list + length, &indices, sizeof indices);
-  return length + count_bits(set);
-}
+struct Selection {
+  unsigned bits;
+  __m256i order;
+
+  explicit WR_FN Selection(Mask mask) : bits(unsigned(_mm256_movemask_ps(Real(mask)))) {
+    const auto* packed = reinterpret_cast<const __m128i*>(kSetLanes.of_mask[bits]);
+    order = _mm256_cvtepu8_epi32(_mm_loadl_epi64(packed));
+  }
+
+  WR_FN void store(void* to, Real pack) const {
+    _mm256_storeu_ps(static_cast<float*>(to), _mm256_permutevar8x32_ps(pack, order));
+  }
+};
 
 }  // namespace windray::team

@@ -14,6 +14,10 @@ WR_FN Real sqrt(Real a) { return _mm512_maskz_sqrt_ps(kAllLanes, a); }
 WR_FN Real rough_reciprocal(Real a) { return _mm512_maskz_rcp14_ps(kAllLanes, a); }
 WR_FN Real rough_rsqrt(Real a) { return _mm512_maskz_rsqrt14_ps(kAllLanes, a); }
 
+WR_FN Real look_up(const void* table, Int index) {
+  return _mm512_maskz_permutexvar_ps(kAllLanes, __m512i(index), _mm512_maskz_loadu_ps(0xff, table));
+}
+
 WR_FN Bits low_bits(Int count) {
   return ~Bits(_mm512_maskz_sllv_epi32(kAllLanes, _mm512_set1_epi32(-1), __m512i(count)));
 }
@@ -26,10 +30,14 @@ WR_FN float reduce(Real a, Combine combine) {
   return combine(a, _mm512_maskz_permute_ps(kAllLanes, a, 0xb1))[0];
 }
 
-WR_FN int append(int* list, int length, Mask mask, int first) {
-  const __mmask16 set = _mm512_movepi32_mask(__m512i(mask));
-  _mm512_storeu_si512(list + length, _mm512_maskz_compress_epi32(set, __m512i(lanes() + first)));
-  return length + count_bits(set);
-}
+struct Selection {
+  unsigned bits;
+
+  explicit WR_FN Selection(Mask mask) : bits(_mm512_movepi32_mask(__m512i(mask))) {}
+
+  WR_FN void store(void* to, Real pack) const {
+    _mm512_storeu_ps(to, _mm512_mask_compress_ps(pack, __mmask16(bits), pack));
+  }
+};
 
 }  // namespace windray::team

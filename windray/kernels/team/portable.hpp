@@ -15,11 +15,18 @@ WR_FN Real sqrt(Real a) {
 
 WR_FN Real rough_reciprocal(Real a) { return 1.0f / a; }
 WR_FN Real rough_rsqrt(Real a) { return 1.0f / sqrt(a); }
-WR_FN Real look_up(const float* table, Int index) { return gather(table, index); }
+
+WR_FN Real look_up(const void* table, Int index) {
+  float values[kWidth];
+  for (int lane = 0; lane < kWidth; ++lane)
+    __builtin_memcpy(values + lane, static_cast<const float*>(table) + index[lane], sizeof(float));
+  return load(values);
+}
 
 WR_FN Bits low_bits(Int count) {
   Bits words{};
-  for (int lane = 0; lane < kWidth; ++lane) words[lane] = unsigned((1ull << count[lane]) - 1);
+  for (int lane = 0; lane < kWidth; ++lane)
+    words[lane] = count[lane] < 32 ? (1u << count[lane]) - 1 : ~0u;
   return words;
 }
 
@@ -29,12 +36,19 @@ WR_FN float reduce(Real a, Combine combine) {
   return combine(a, Real{a[1], a[0], a[3], a[2]})[0];
 }
 
-WR_FN int append(int* list, int length, Mask mask, int first) {
-  for (int lane = 0; lane < kWidth; ++lane) {
-    list[length] = first + lane;
-    length -= mask[lane];
+struct Selection {
+  unsigned bits = 0;
+
+  explicit WR_FN Selection(Mask mask) {
+    for (int lane = 0; lane < kWidth; ++lane) bits |= unsigned(mask[lane]) & 1u << lane;
   }
-  return length;
-}
+
+  WR_FN void store(void* to, Real pack) const {
+    for (int lane = 0, length = 0; lane < kWidth; length += bits >> lane++ & 1) {
+      const float value = pack[lane];
+      __builtin_memcpy(static_cast<float*>(to) + length, &value, sizeof value);
+    }
+  }
+};
 
 }  // namespace windray::team

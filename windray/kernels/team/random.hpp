@@ -7,13 +7,22 @@ namespace windray {
 
 class Random {
  public:
-  explicit WR_FN Random(unsigned long long seed) : state_(seed) {}
+  // SplitMix64's mixer, so that neighbouring seeds give unrelated streams.
+  explicit WR_FN Random(unsigned long long seed) {
+    seed = (seed ^ seed >> 30) * 0xbf58476d1ce4e5b9ull;
+    seed = (seed ^ seed >> 27) * 0x94d049bb133111ebull;
+    state_ = seed ^ seed >> 31;
+  }
 
-  // SplitMix64.
+  // The upper half of a linear congruential generator, with Knuth's constants.
   WR_FN unsigned next() {
-    unsigned long long z = state_ += 0x9e3779b97f4a7c15ull;
-    z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9ull;
-    return unsigned((z ^ z >> 27) * 0x94d049bb133111ebull >> 32);
+    state_ = state_ * 6364136223846793005ull + 1442695040888963407ull;
+    return unsigned(state_ >> 32);
+  }
+
+  WR_FN unsigned long long seed() {
+    const unsigned long long upper = next();
+    return upper << 32 | next();
   }
 
   WR_FN int below(int bound) { return int(1ull * next() * unsigned(bound) >> 32); }

@@ -8,6 +8,8 @@
 #define WR_FN inline __attribute__((always_inline))
 // For a function so long that inlining it would only slow the build.
 #define WR_LONG_FN __attribute__((noinline))
+// For one that the host needs too, even where the teams are a GPU's.
+#define WR_HOST_FN inline
 
 namespace windray {
 namespace team {
@@ -66,23 +68,30 @@ WR_FN Real real_of(Bits a) { return Real(a); }
 WR_FN Real abs(Real a) { return Real(Int(a) & 0x7fffffff); }
 
 WR_FN int count_bits(unsigned word) { return __builtin_popcount(word); }
+WR_FN int lowest_bit(unsigned word) { return __builtin_ctz(word); }
+WR_FN float sqrt(float a) { return __builtin_sqrtf(a); }
 WR_FN float exp(float a) { return __builtin_expf(a); }
 WR_FN float pow(float a, float b) { return __builtin_powf(a, b); }
 
 WR_FN Real gather(const float* values, Int index) {
+#ifdef __AVX512DQ__
+  return _mm512_mask_i32gather_ps(Real{}, 0xffff, __m512i(index), values, 4);
+#else
   Real pack{};
   for (int lane = 0; lane < kWidth; ++lane) pack[lane] = values[index[lane]];
   return pack;
+#endif
 }
 
 }  // namespace team
 }  // namespace windray
 
 // Each of these gives arithmetic, `reduce`, and:
-//   keep      `a` where the mask is set and zero elsewhere, even where `a` is not finite
-//   look_up   like `gather`, from a table of kTableSize entries (for planes, so not in AVX-512)
-//   low_bits  a word with its lowest `count` bits set, for 0 <= count <= 32
-//   append    adds `first + lane` to a list for each set lane, and may overwrite a whole pack
+//   keep       `a` where the mask is set and zero elsewhere, even where `a` is not finite
+//   look_up    like `gather`, from a table of kTableSize entries
+//   low_bits   a word with its lowest `count` bits set, for any count from 0 up
+//   Selection  the set lanes of a mask, as `bits`. Its `store` writes their values side by side,
+//              and may overwrite a whole pack
 #if defined(__AVX512DQ__)
 #include "avx512.hpp"
 #elif defined(__AVX2__)

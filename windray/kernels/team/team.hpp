@@ -15,16 +15,39 @@
 namespace windray {
 
 namespace team {
-enum { kTableSize = 8 };  // for `look_up`; nvcc would warn of a constant that only the plane uses
+enum { kTableSize = 8 };  // for `look_up`
 
 // To the nearest whole number, for magnitudes under 2^22.
 WR_FN Real round(Real a) { return (a + 0x1.8p23f) - 0x1.8p23f; }
+
+// Adds `first + lane` to a list for each set lane, and may overwrite a whole pack.
+WR_FN int append(int* list, int length, Mask mask, int first) {
+  const Selection chosen(mask);
+  chosen.store(list + length, real_of(to_bits(lanes() + first)));
+  return length + count_bits(chosen.bits);
+}
 }  // namespace team
 
-WR_FN int lesser(int a, int b) { return a < b ? a : b; }
-WR_FN int greater(int a, int b) { return a > b ? a : b; }
+// Several teams may share one search, as in launch.hpp. They then all take the same steps, and
+// divide only the long loops. This is the usual case: a team on its own.
+struct OneTeam {
+  static constexpr int kTeams = 1;
+
+  static WR_FN int rank() { return 0; }
+  // The sum of all the teams' values, lane by lane.
+  static WR_FN Real sum(Real own) { return own; }
+
+  // One team makes a change, while the others wait.
+  template <class Change>
+  static WR_FN void once(Change change) {
+    change();
+  }
+};
+
+WR_HOST_FN int lesser(int a, int b) { return a < b ? a : b; }
+WR_HOST_FN int greater(int a, int b) { return a > b ? a : b; }
 WR_FN int magnitude(int a) { return a < 0 ? -a : a; }
-WR_FN int clamped(int value, int low, int high) { return greater(low, lesser(value, high)); }
+WR_HOST_FN int clamped(int value, int low, int high) { return greater(low, lesser(value, high)); }
 
 constexpr float kLowest = -1e30f;
 
@@ -45,14 +68,16 @@ struct Rough {
 
 // The index of the first largest of `count` values. The array is padded to whole packs.
 WR_FN int index_of_largest(const float* values, int count) {
-  Real best = team::splat(kLowest), where = team::splat(0.0f);
-  for (int i = 0; i < count; i += team::kWidth) {
-    const Real value = team::load(values + i), index = team::to_real(team::lanes() + i);
-    const Mask better = (value > best) & (index < float(count));
-    best = better ? value : best;
-    where = better ? index : where;
-  }
-  return int(-team::largest(best == team::largest(best) ? -where : team::splat(kLowest)));
+  const auto pack = [&](int i) {
+    return team::lanes() < count - i ? team::load(values + i) : team::splat(kLowest);
+  };
+  Real best = pack(0);
+  for (int i = team::kWidth; i < count; i += team::kWidth) best = team::max(pack(i), best);
+  const float largest = team::largest(best);
+  for (int i = 0; i < count; i += team::kWidth)
+    if (const unsigned found = team::Selection(pack(i) == largest).bits)
+      return lesser(i + team::lowest_bit(found), count - 1);
+  return 0;
 }
 
 }  // namespace windray

@@ -3,6 +3,7 @@
 
 #define WR_FN __device__ __forceinline__
 #define WR_LONG_FN WR_FN  // a call would move its objects from registers to the stack
+#define WR_HOST_FN __host__ __device__ inline
 
 namespace windray {
 
@@ -58,19 +59,35 @@ WR_FN float exp(float a) { return expf(a); }
 WR_FN float pow(float a, float b) { return powf(a, b); }
 WR_FN Real gather(const float* values, Int index) { return values[index]; }
 WR_FN Real look_up(const float* table, Int index) { return table[index]; }
+WR_FN Real look_up(const unsigned* table, Int index) { return real_of(table[index]); }
 
 WR_FN int count_bits(unsigned word) { return __popc(word); }
-WR_FN Bits low_bits(Int count) { return unsigned((1ull << count) - 1); }
+WR_FN int lowest_bit(unsigned word) { return __ffs(int(word)) - 1; }
+WR_FN Bits low_bits(Int count) { return count < 32 ? (1u << count) - 1 : ~0u; }
 WR_FN Int nth_bit(Bits word, Int rank) { return int(__fns(word, 0, rank + 1)); }
 
-WR_FN int append(int* list, int length, Mask mask, int first) {
-  const unsigned set = __ballot_sync(kAllLanes, mask);
-  if (mask) list[length + count_bits(set & low_bits(lanes()))] = first + lanes();
-  return length + count_bits(set);
-}
+struct Selection {
+  unsigned bits;
+  bool is_set;
+  int place;
 
+  explicit WR_FN Selection(Mask mask)
+      : bits(__ballot_sync(kAllLanes, mask)),
+        is_set(mask),
+        place(count_bits(bits & low_bits(lanes()))) {}
+
+  WR_FN void store(float* to, Real pack) const {
+    if (is_set) to[place] = pack;
+  }
+  WR_FN void store(int* to, Real pack) const {
+    if (is_set) to[place] = to_int(bits_of(pack));
+  }
+};
+
+// Every lane must get the same sum, so no compiler may fuse a product into it.
 WR_FN float sum(Real a) {
-  for (int step = kWidth / 2; step > 0; step /= 2) a += __shfl_xor_sync(kAllLanes, a, step);
+  for (int step = kWidth / 2; step > 0; step /= 2)
+    a = __fadd_rn(a, __shfl_xor_sync(kAllLanes, a, step));
   return a;
 }
 

@@ -12,7 +12,7 @@ from windray.core.version import __version__
 from windray.kernels import as_one_source
 
 _TEMPLATES = Path(__file__).resolve().with_name("submission")
-_TRUST_ORDER = ("anneal", "tabu", "beam", "greedy")  # as in submission/contest.hpp
+_TRUST_ORDER = ("anneal", "tabu", "beam", "greedy")  # as in submission/rounds.hpp
 _TYPES = {int: "int", float: "double", Proposal: "Proposal", Round: "Round"}
 
 

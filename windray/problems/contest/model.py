@@ -1,9 +1,7 @@
-"""The contest's wake model in binary64: the judge of every result. Lengths are in cells."""
+"""A contest problem. Lengths are in cells, and kernels/host/judge.hpp holds the exact wakes."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,10 +9,10 @@ from numpy.typing import NDArray
 from windray.core.arrays import Layout, as_layout
 from windray.core.errors import InputError
 from windray.core.grid import Grid, packing_bound
+from windray.devices.cpu.host import first_clash, turbine_powers
 
 ROTOR_RADIUS = 2
 COLUMNS_PER_ROW = 25  # a wake widens by one row in this many columns: k = 0.04
-DEFICIT = 1 - math.sqrt(1 - 0.8)
 CUT_IN, RATED_SPEED, CUT_OUT = 3.0, 12.0, 25.0
 RATED_POWER = 2000.0
 
@@ -23,9 +21,6 @@ MAX_SIDE = 100_000
 MAX_CELLS = 25_000_000
 MAX_TURBINES = 4_000_000
 MAX_SPEED = 1000.0
-
-_FADED = 200  # columns after which a wake in even wind is down to 2%
-_BLOCK = 64  # turbines scored at once: bounds memory, and skips pairs that are rows apart
 
 
 def power_curve(speed: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -58,7 +53,7 @@ class ContestProblem:
     max_turbines: int
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "wind", np.asarray(self.wind, dtype=np.float64))
+        object.__setattr__(self, "wind", np.asarray(self.wind, dtype=np.float64, order="C"))
         if self.wind.ndim != 2:
             raise InputError(f"wind must have two dimensions, not {self.wind.ndim}")
         if fault := size_fault(self.width, self.height):
@@ -91,36 +86,27 @@ class ContestProblem:
         return powers
 
     def _powers(self, layout: Layout) -> NDArray[np.float64]:
-        x, y = layout.T
-        free = self.wind[y, x]
-        speed = np.empty(len(layout))
-        for block, near in _blocks(y, self._reach()):
-            dx, dy = x[block, None] - x[near], np.abs(y[block, None] - y[near])
-            target, source = np.nonzero(_is_waked(dx, dy))
-            arriving = free[near][source] * (1 - _deficit(dx[target, source]))
-            load = np.bincount(target, (free[block][target] - arriving) ** 2, len(dx))
-            speed[block] = free[block] - np.sqrt(load)
-        return power_curve(speed)
+        if self._outside(layout).any():
+            raise IndexError(f"a turbine is outside the {self.width} x {self.height} grid")
+        return turbine_powers(self.wind, layout)
+
+    def _outside(self, layout: Layout) -> NDArray[np.bool_]:
+        return np.asarray(((layout < 0) | (layout >= (self.width, self.height))).any(axis=1))
 
     def fault(self, layout: Layout) -> str | None:
         """Why the layout is invalid, if it is."""
         if len(layout) > self.max_turbines:
             return f"{len(layout)} turbines, but Nmax is {self.max_turbines}"
-        x, y = as_layout(layout).astype(np.int64).T
-        for i in np.flatnonzero((x < 0) | (x >= self.width) | (y < 0) | (y >= self.height)):
-            return f"the turbine at {x[i]} {y[i]} is outside the {self.width} x {self.height} grid"
-        clearance_squared = self._clearance_squared()
-        for block, near in _blocks(y, math.isqrt(clearance_squared)):
-            squared = (x[block, None] - x[near]) ** 2 + (y[block, None] - y[near]) ** 2
-            for i, j in np.argwhere(squared < clearance_squared) + np.array(
-                [block.start, near.start]
-            ):
-                if i < j:
-                    return (
-                        f"the turbines at {x[i]} {y[i]} and {x[j]} {y[j]} are "
-                        f"{math.hypot(x[i] - x[j], y[i] - y[j]):.4g} apart, "
-                        f"but Dmin is {self.min_distance:g}"
-                    )
+        cells = as_layout(layout)
+        for x, y in cells[self._outside(cells)]:
+            return f"the turbine at {x} {y} is outside the {self.width} x {self.height} grid"
+        if pair := first_clash(cells, self._clearance_squared()):
+            (x, y), (other_x, other_y) = cells[list(pair)].tolist()
+            return (
+                f"the turbines at {x} {y} and {other_x} {other_y} are "
+                f"{math.hypot(x - other_x, y - other_y):.4g} apart, "
+                f"but Dmin is {self.min_distance:g}"
+            )
         return None
 
     def upper_bound(self) -> float:
@@ -138,7 +124,6 @@ class ContestProblem:
             max_count=self._max_count(),
             clearance_squared=self._clearance_squared(),
             reach=self._reach(),
-            wake=_even_wake(),
             unit=float(np.quantile(useful, 0.9)) if len(useful) else RATED_POWER,
         )
 
@@ -169,25 +154,3 @@ class ContestProblem:
 
     def _reach(self) -> int:
         return ROTOR_RADIUS + (self.width - 1) // COLUMNS_PER_ROW
-
-
-@cache
-def _even_wake() -> NDArray[np.float64]:
-    dy, dx = np.ogrid[: ROTOR_RADIUS + _FADED // COLUMNS_PER_ROW + 1, : _FADED + 1]
-    return np.where(_is_waked(dx, dy), _deficit(dx) ** 2, 0.0)
-
-
-def _is_waked(dx: NDArray[np.integer], dy: NDArray[np.integer]) -> NDArray[np.bool_]:
-    return (dx > 0) & (COLUMNS_PER_ROW * (dy - ROTOR_RADIUS) <= dx)
-
-
-def _deficit(dx: NDArray[np.integer]) -> NDArray[np.float64]:
-    return DEFICIT * (ROTOR_RADIUS / (ROTOR_RADIUS + dx / COLUMNS_PER_ROW)) ** 2
-
-
-def _blocks(rows: NDArray[np.integer], reach: int) -> Iterator[tuple[slice, slice]]:
-    """Blocks of turbines sorted by row, each with all turbines within `reach` rows of it."""
-    for start in range(0, len(rows), _BLOCK):
-        block = rows[start : start + _BLOCK]
-        first, end = np.searchsorted(rows, [block[0] - reach, block[-1] + reach + 1])
-        yield slice(start, start + _BLOCK), slice(int(first), int(end))

@@ -46,7 +46,6 @@ def proposal_table(proposals: list[Proposal]) -> NDArray[np.int32]:
 class Annealer:
     def __init__(self, farm: Farm, settings: AnnealSettings, price: float = 0.0) -> None:
         self.price = price
-        self.moves_scored = 0
         self._farm = farm
         self._settings = settings
         self._proposals = proposal_table(settings.proposals)
@@ -132,9 +131,8 @@ class Annealer:
         )
         # Once frozen, any turbine that gains is welcome, and the price is kept for later tasks.
         proposals, price = (self._proposals, self.price) if heat else (self._quench_proposals, 0.0)
-        price, scored = farm.anneal(strip, steps, proposals, conditions, price)
+        price = farm.anneal(strip, steps, proposals, conditions, price)
         self.price = price if heat else self.price
-        self.moves_scored += scored
 
     def _take_the_best_of(self, other: Layout, strip: Rows, budget: Budget) -> None:
         """Leaves the best of the farm's layout, the other one, and their healed splice."""

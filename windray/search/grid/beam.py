@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from windray.core.arrays import Layout
 from windray.core.settings import AlgorithmSettings, BeamSettings
+from windray.devices.cpu.host import crystal
 from windray.devices.farm import BeamPass, Farm, Rows
 from windray.search.grid.anneal import Annealer
-from windray.search.grid.crystals import Crystals
 from windray.search.grid.greedy import exchange
 from windray.search.grid.strips import random_strip, rows_around
 from windray.search.sampling import pick
@@ -43,10 +43,10 @@ def _crystallise(
     """
     annealer, own = Annealer(farm, settings.anneal, task.price), settings.crystals
     annealer.absorb(budget.part(_SPLICING_SHARE), task.starts[1:])
-    crystals = Crystals(farm.grid, farm.layout(), own)
+    guide = farm.layout()
     # Drawn only as they are reached, since that can take longer than a short task has.
-    drawn = (crystals.draw(farm.rng) for _ in range(own.widths[0]))
-    fresh = (_Member(each, task.price) for each in drawn if each is not None)
+    drawn = (crystal(farm.grid, guide, own, farm.seed()) for _ in range(own.widths[0]))
+    fresh = (_Member(each, task.price) for each in drawn if len(each))
     beam: list[_Member] = []
     for depth, width in enumerate(own.widths):
         stage = budget.part(1 / (len(own.widths) + 1 - depth))

@@ -7,15 +7,15 @@ class GpuSearch : public Accelerator {
  public:
   GpuSearch(int device, int teams) : device_(device), teams_(teams) {}
 
-  void load(const Grid& grid, int halo, const Layout& layout) override {
+  void load(const Grid& grid, const Layout& layout) override {
     check(cudaSetDevice(device_));
     if (!stream_) {
       check(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking));
       check(cudaEventCreateWithFlags(&idle_, cudaEventBlockingSync | cudaEventDisableTiming));
     }
-    halo_ = halo;
+    turbines_ = int(layout.size());
     memory_ = {grid, grid.max_count, memory<int>(kInts, farm_ints(grid.height, grid.max_count)),
-               memory<float>(kFloats, farm_floats(grid.max_count))};
+               memory<float>(kFloats, farm_floats(grid.height, grid.max_count))};
     memory_.grid.wind = upload(kWind, grid.wind, size_t(grid.width) * grid.height);
     memory<Cell>(kCells, grid.max_count);
     launch(arrange_cells, 1, memory_, upload(kCells, layout.data(), layout.size()),
@@ -33,15 +33,18 @@ class GpuSearch : public Accelerator {
       after += float(kind.candidates = (kind.candidates + kPadding - 1) / kPadding * kPadding);
     }
     slice.reluctance += std::log(after / before);
-    const Decomposition decomposition = spread(slice, seed);
-    AnnealState* states = memory<AnnealState>(kStates, teams_);
-    launch(anneal_strips, decomposition.strips * decomposition.replicas, memory_, decomposition,
-           slice, upload(kProposals, wide.data(), wide.size()), int(wide.size()), price, states);
-    launch(gather_strips, 1, memory_, decomposition, kLowest,
-           memory<Cell>(kCells, memory_.capacity));
+    const int blocks = std::max(teams_ / kTeamsPerBlock, 1);
+    Decomposition tiles = tiling<Jensen>(memory_.grid, slice.strip, turbines_, blocks, kGpuTiling);
+    tiles.ints = memory<int>(kTeamInts, size_t(tiles.strips) * tiles.ints_each);
+    tiles.floats = memory<float>(kTeamFloats, size_t(tiles.strips) * tiles.floats_each);
+    tiles.seed = seed;
+    AnnealState* states = memory<AnnealState>(kStates, blocks);
+    launch(anneal_strips, tiles.strips * kTeamsPerBlock, memory_, tiles, slice,
+           upload(kProposals, wide.data(), wide.size()), int(wide.size()), price, states);
+    launch(gather_strips, 1, memory_, tiles, memory<Cell>(kCells, memory_.capacity));
     launch(measure_loads, teams_, memory_, teams_);
-    const std::vector<AnnealState> found =
-        download(states, decomposition.strips * decomposition.replicas);
+    const std::vector<AnnealState> found = download(states, tiles.strips);
+    turbines_ = std::clamp(download(memory_.ints, 1)[0], 0, memory_.capacity);
     price = 0;
     for (const AnnealState& state : found) price += state.price / float(found.size());
     return works_;
@@ -56,45 +59,7 @@ class GpuSearch : public Accelerator {
   }
 
  private:
-  enum Purpose {
-    kWind,
-    kInts,
-    kFloats,
-    kCells,
-    kProposals,
-    kStates,
-    kTeamInts,
-    kTeamFloats,
-    kGains
-  };
-
-  Decomposition spread(const AnnealSettings& slice, unsigned long long seed) {
-    namespace gpu = settings::gpu;
-    const int rows = slice.strip.end - slice.strip.begin;
-    const int height = slice.exact ? std::max(2 * halo_, gpu::strip_rows) : gpu::strip_rows;
-    const int gap = slice.exact ? height : std::max(gpu::gap_rows, memory_.grid.clearance);
-    Decomposition decomposition{};
-    decomposition.bounds = slice.strip, decomposition.seed = seed;
-    decomposition.first = slice.strip.begin, decomposition.height = decomposition.pitch = rows,
-    decomposition.strips = 1;
-    if (rows > height + gap) {
-      decomposition.height = height, decomposition.pitch = height + gap;
-      const int spare = std::max(rows - (teams_ - 1) * decomposition.pitch, decomposition.pitch);
-      decomposition.first += int(seed % unsigned(spare)) - height + 1;
-      decomposition.strips =
-          std::min(teams_, (slice.strip.end - decomposition.first + decomposition.pitch - 1) /
-                               decomposition.pitch);
-    }
-    decomposition.replicas = teams_ / decomposition.strips,
-    decomposition.turn = int((seed >> 16) % unsigned(decomposition.strips));
-    decomposition.capacity = room_in(memory_.grid, decomposition.height + 2 * halo_);
-    decomposition.ints_each = farm_ints(decomposition.height + 2 * halo_, decomposition.capacity);
-    decomposition.floats_each = farm_floats(decomposition.capacity);
-    decomposition.ints = memory<int>(kTeamInts, size_t(teams_) * decomposition.ints_each);
-    decomposition.floats = memory<float>(kTeamFloats, size_t(teams_) * decomposition.floats_each);
-    decomposition.gains = memory<float>(kGains, teams_ + kPadding);
-    return decomposition;
-  }
+  enum Purpose { kWind, kInts, kFloats, kCells, kProposals, kStates, kTeamInts, kTeamFloats };
 
   void check(cudaError_t status) { works_ &= status == cudaSuccess; }
 
@@ -143,7 +108,7 @@ class GpuSearch : public Accelerator {
   cudaEvent_t idle_ = nullptr;
   std::map<Purpose, std::pair<void*, size_t>> blocks_;
   FarmMemory memory_{};
-  int halo_ = 0;
+  int turbines_ = 0;  // when last counted; close enough for choosing the number of strips
 };
 
 std::vector<std::unique_ptr<Accelerator>> open_accelerators() {

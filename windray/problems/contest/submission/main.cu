@@ -3,21 +3,28 @@
 #include <atomic>
 #include <chrono>
 #include <cmath>
+#include <condition_variable>
 #include <cstdio>
+#include <cstdlib>
 #include <functional>
+#include <limits>
+#include <list>
 #include <map>
 #include <memory>
 #include <mutex>
 #include <optional>
 #include <thread>
+#include <tuple>
 #include <utility>
 #include <vector>
 
 #include "../../../kernels/grid/anneal.hpp"
 #include "../../../kernels/grid/beam.hpp"
+#include "../../../kernels/grid/decomposition.hpp"
 #include "../../../kernels/grid/jensen.hpp"
 #include "../../../kernels/grid/morph.hpp"
 #include "../../../kernels/grid/tabu.hpp"
+#include "../../../kernels/host/layout.hpp"
 
 // SETTINGS
 
@@ -44,12 +51,15 @@ int main(int argc, char** argv) {
   std::vector<windray::Problem> problems;
   for (int i = 0; i < SC25_NPROB; ++i)
     problems.emplace_back(SC25_W_flat[i], SC25_X[i], SC25_Y[i], SC25_Dmin[i], SC25_Nmax[i]);
-  windray::Contest(problems, seconds_left).run([](int problem, const windray::Entry& best) {
+  windray::Contest contest(problems, seconds_left);
+  contest.run([](int problem, const windray::Entry& best) {
     std::vector<int> xs, ys;
     for (windray::Cell cell : best.layout) xs.push_back(cell.x), ys.push_back(cell.y);
     SC25_output(problem, int(xs.size()), xs.data(), ys.data(), best.power);
   });
   SC25_finalize();
+  std::fflush(nullptr);
+  std::_Exit(0);  // an orderly exit would wait for a GPU that hangs
 }
 
 #endif

@@ -1,20 +1,23 @@
-// One problem, and the binary64 judge of its layouts.
+// One problem of the contest.
 #pragma once
+
+#include "../../../kernels/host/judge.hpp"
 
 namespace windray {
 
 class Problem {
  public:
+  // It copies the wind, since threads may still be at work when the organisers' code frees it.
   Problem(const double* wind, int width, int height, double spacing, int max_count)
-      : exact_(wind), rounded_(wind, wind + size_t(width) * height), spacing_(spacing) {
+      : exact_(wind, wind + size_t(width) * height), rounded_(exact_.begin(), exact_.end()) {
     const double reach = std::min<double>(spacing, width + height);
     int squared = std::max(1, int(reach * reach) - 1);
     while (std::sqrt(squared) < reach) ++squared;
     grid_ = {nullptr, width, height, max_count, squared, int(std::sqrt(squared - 1))};
-    grid_.max_count = room_in(grid_, height);
+    grid_.max_count = grid_.room(height);
     std::vector<double> useful;
     for (double speed : rounded_)
-      if (speed > 3) useful.push_back(curve(std::min(speed, 12.0)));
+      if (speed > 3) useful.push_back(judge::power_curve(std::min(speed, 12.0)));
     const auto good = useful.begin() + useful.size() * 9 / 10;
     std::nth_element(useful.begin(), good, useful.end());
     unit = useful.empty() ? 2000.0f : float(*good);
@@ -29,54 +32,26 @@ class Problem {
   }
 
   bool allows(const Layout& layout) const {
-    for (size_t i = 0; i < layout.size(); ++i) {
-      const Cell a = layout[i];
-      if (a.x < 0 || a.x >= grid_.width || a.y < 0 || a.y >= grid_.height) return false;
-      for (size_t j = i + 1; j < layout.size() && layout[j].y - a.y <= spacing_; ++j) {
-        const double dx = layout[j].x - a.x, dy = layout[j].y - a.y;
-        if (std::sqrt(dx * dx + dy * dy) < std::max(spacing_, 1.0)) return false;
-      }
-    }
-    return int(layout.size()) <= grid_.max_count;
-  }
-
-  static bool is_waked(int dx, int dy) { return dx > 0 && 25 * (std::abs(dy) - 2) <= dx; }
-
-  static double deficit(int dx) {
-    const double narrowing = 2 / (2 + 0.04 * dx);
-    return (1 - std::sqrt(1 - 0.8)) * narrowing * narrowing;
+    for (Cell at : layout)
+      if (at.x < 0 || at.x >= grid_.width || at.y < 0 || at.y >= grid_.height) return false;
+    const int size = int(layout.size());
+    return size <= grid_.max_count &&
+           judge::first_clash(layout.data(), size, grid_.clearance_squared).first < 0;
   }
 
   double power(const Layout& layout) const {
+    std::vector<double> powers(layout.size());
+    judge::turbine_powers(exact_.data(), grid_.width, layout.data(), int(layout.size()),
+                          powers.data());
     double total = 0;
-    for (Cell target : layout) {
-      double load = 0;
-      for (Cell source : layout) {
-        const int dx = target.x - source.x;
-        if (!is_waked(dx, target.y - source.y)) continue;
-        const double loss = wind(target) - wind(source) * (1 - deficit(dx));
-        load += loss * loss;
-      }
-      total += curve(wind(target) - std::sqrt(load));
-    }
+    for (double each : powers) total += each;
     return total;
   }
 
  private:
-  static double curve(double speed) {
-    return speed < 25 ? 2000 * std::clamp((speed - 3) / 9, 0.0, 1.0) : 0;
-  }
-  double wind(Cell cell) const { return exact_[cell.y * grid_.width + cell.x]; }
-
-  const double* exact_;
+  std::vector<double> exact_;
   std::vector<float> rounded_;
-  double spacing_;
   Grid grid_;
 };
-
-inline void sort_by_row(Layout& layout) {
-  std::sort(layout.begin(), layout.end(),
-            [](Cell a, Cell b) { return std::pair(a.y, a.x) < std::pair(b.y, b.x); });
-}
 
 }  // namespace windray

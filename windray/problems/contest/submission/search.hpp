@@ -1,7 +1,11 @@
 // One task's farm and the policies that drive it: the counterpart of windray/search/grid.
 #pragma once
 
-#include "crystals.hpp"
+#include "../../../kernels/host/crystals.hpp"
+#include "../../../kernels/host/group_anneal.hpp"
+#include "../../../kernels/host/splice.hpp"
+#include "../../../kernels/host/starts.hpp"
+#include "problem.hpp"
 
 namespace windray {
 
@@ -23,13 +27,14 @@ class Search {
  public:
   float price = 0;
 
-  Search(const Problem& problem, unsigned long long seed, Accelerator* gpu)
+  Search(const Problem& problem, unsigned long long seed, Accelerator* gpu, int width)
       : problem_(problem),
         grid_(problem.grid()),
         ints_(farm_ints(grid_.height, 3 * grid_.max_count)),
-        floats_(farm_floats(3 * grid_.max_count)),
+        floats_(farm_floats(grid_.height, 3 * grid_.max_count)),
         stale_gains_(grid_.height + kPadding),
         farm_(FarmMemory{grid_, 3 * grid_.max_count, ints_.data(), floats_.data()}),
+        annealer_({width, width, 0, settings::algorithm::strips::steps_per_turbine, kCpuTiling}),
         random_(seed),
         gpu_(gpu) {
     load({});
@@ -61,7 +66,7 @@ class Search {
     if (parents.empty()) {
       const double turn = std::fmod(0.85 + number * (std::sqrt(5) - 1) / 2, 1);
       if (turn < own::windy_starts)
-        load(on_the_windiest(pick(own::windy_shares)));
+        load(on_the_windiest(grid_, pick(own::windy_shares)));
       else if (1 - turn < own::greedy_starts * (1 - own::windy_starts))
         fill(everywhere(), settings::algorithm::greedy::max_stride);
       heat *= std::pow(own::heat_spread, 2 * random_.uniform() - 1);
@@ -85,7 +90,9 @@ class Search {
       std::vector<Entry> ranked;
       for (size_t i = 0; i < members && (ranked.empty() || now() < stage_end); ++i) {
         // Drawn only as they are reached, since that can take longer than a short task has.
-        const Entry member = depth ? beam[i] : Entry{crystals.draw(random_), 0, first_price};
+        const Entry member =
+            depth ? beam[i]
+                  : Entry{crystals.draw(own::area_factors, own::surplus, random_), 0, first_price};
         if (member.layout.empty()) continue;
         load(member.layout);
         prune(farm_, grid_.max_count);
@@ -133,7 +140,7 @@ class Search {
     namespace own = settings::algorithm::beam;
     const Rows strip = random_strip(own::strip_rows);
     const int width = (own::width + kPadding - 1) / kPadding * kPadding,
-              most = room_in(grid_, strip.count());
+              most = grid_.room(strip.count());
     std::vector<float> table(size_t(4 + farm_.first_slot(grid_.height) + 3 * most) * width);
     const BeamSettings sweep{strip, width, most, pick(own::strides), 0, float(pick(own::tolls))};
     undo_if_worse([&] { refill_by_beam(farm_, candidates_, sweep, table.data(), random_); });
@@ -192,27 +199,6 @@ class Search {
     }
   }
 
-  // A close hexagonal packing, cut to the windiest share of each of its rows.
-  Layout on_the_windiest(double share) const {
-    const double spacing = std::max(std::sqrt(grid_.clearance_squared), 4.0);
-    const int half_pitch = int(std::ceil(spacing / 2));
-    const int row_pitch = int(std::ceil(spacing * std::sqrt(3) / 2));
-    Layout cells;
-    for (int y = 0; y < grid_.height; y += row_pitch) {
-      std::vector<float> winds;
-      for (int x = 0; x < grid_.width; x += half_pitch) winds.push_back(grid_.wind_at({x, y}));
-      std::sort(winds.begin(), winds.end());
-      const float least = winds[size_t((1 - share) * double(winds.size() - 1))];
-      for (int x = y / row_pitch % 2 * half_pitch; x < grid_.width; x += 2 * half_pitch)
-        if (grid_.wind_at({x, y}) >= least) cells.push_back({x, y});
-    }
-    std::stable_sort(cells.begin(), cells.end(),
-                     [&](Cell a, Cell b) { return grid_.wind_at(a) > grid_.wind_at(b); });
-    cells.resize(std::min(cells.size(), size_t(grid_.max_count)));
-    sort_by_row(cells);
-    return cells;
-  }
-
   template <class Change>
   void undo_if_worse(Change change) {
     const Layout before = layout();
@@ -228,7 +214,7 @@ class Search {
     const double slice_seconds = std::min(gpu_ ? 0.01 : 0.002, (end - begin) / 60);
     const double reluctance = own::reluctance + reluctance_shift_ -
                               own::reluctance_slope * std::log(grid_.clearance_squared) / 2;
-    if (gpu_) gpu_->load(grid_, farm_.halo(), layout());
+    if (gpu_) gpu_->load(grid_, layout());
     double steps = 24;
     for (double time = begin; time < end && !gpu_failed_;) {
       const double progress = (time - begin) / (end - begin),
@@ -256,12 +242,11 @@ class Search {
 
   void run_slice(const AnnealSettings& slice, const std::vector<Proposal>& proposals, float& rate) {
     if (gpu_)
-      gpu_failed_ =
-          !gpu_->anneal(slice, proposals, rate, 1ull * random_.next() << 32 | random_.next());
+      gpu_failed_ = !gpu_->anneal(slice, proposals, rate, random_.seed());
     else
-      rate = Annealer<Jensen>(farm_, scorer_, slice, random_)
-                 .run(proposals.data(), int(proposals.size()), rate)
-                 .price;
+      rate =
+          annealer_.run(farm_, slice, proposals.data(), int(proposals.size()), rate, random_.seed())
+              .price;
   }
 
   void take_from_gpu() {
@@ -288,20 +273,9 @@ class Search {
     load(donor);
     const std::vector<double> above = morph_into(own, strip);
     load(own);
-    std::pair<double, std::vector<int>> outside{0, {}}, inside{kLowest, {}};
-    for (int i = 0; i <= strip.count(); ++i) {
-      const double leave = below[i] - below[0], enter = above[i] - above[0];
-      const double seam = i % strip.count() ? std::max(-(leave + enter) / 2, 0.0) : 0;
-      const double healed = (1 - settings::algorithm::anneal::seam_cost) * seam;
-      const auto cut = [&](const auto& from, auto& to, double gain, double margin) {
-        if (from.first + gain <= to.first + margin) return;
-        to = {from.first + gain, from.second};
-        to.second.push_back(strip.begin + i);
-      };
-      cut(inside, outside, leave + healed, 1e-5 * problem_.unit);
-      cut(outside, inside, enter + healed, 0);
-    }
-    const std::vector<int>& cuts = outside.second;
+    std::vector<int> cuts =
+        best_cuts(below, above, settings::algorithm::anneal::seam_cost, 1e-5 * problem_.unit);
+    for (int& cut : cuts) cut += strip.begin;
     for (size_t i = 0; i < cuts.size(); i += 2) morph_into(donor, {cuts[i], cuts[i + 1]});
     prune(farm_, grid_.max_count);
     return cuts;
@@ -330,7 +304,8 @@ class Search {
   std::vector<int> ints_;
   std::vector<float> floats_, stale_gains_;
   Farm<Jensen> farm_;
-  Candidates candidates_{};
+  GroupAnnealer<Jensen> annealer_;
+  Candidates<Jensen> candidates_{};
   Scorer<Jensen> scorer_{farm_, candidates_};
   Random random_;
   Accelerator* gpu_;

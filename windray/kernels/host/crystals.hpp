@@ -1,9 +1,18 @@
-// Sheared lattices in the shape of a known layout: the counterpart of search/grid/crystals.py.
+// Crystals: sheared lattices that take the shape and density of a known layout.
+//
+// Annealing freezes with defects, and seldom finds the close packings. A crystal has neither fault
+// but ignores the wind, so it needs some annealing before it can be judged.
 #pragma once
 
-#include "problem.hpp"
+#include "../team/random.hpp"
+#include "judge.hpp"
 
 namespace windray {
+
+// Every `pitch`-th row has a node each `period` columns, `shear` east of the last row's.
+struct Lattice {
+  int pitch, period, shear;
+};
 
 class Crystals {
  public:
@@ -20,8 +29,9 @@ class Crystals {
   }
 
   // A properly spaced layout, which may exceed the cap. It is empty if no lattice fits.
-  Layout draw(Random& random) const {
-    const auto& factors = settings::algorithm::crystals::area_factors;
+  // `factors` scale the cells to a node, and there are up to `surplus` nodes for each of the
+  // guide's.
+  Layout draw(const std::vector<double>& factors, double surplus, Random& random) const {
     if (areas_.empty()) return {};
     const double wanted =
         areas_[random.below(kDensestSamples)] * factors[random.below(int(factors.size()))];
@@ -31,21 +41,10 @@ class Crystals {
     Lattice lattice = best_lattice(area);
     if (lattice.period == 0) return {};
     if (random.below(2)) lattice.shear = lattice.period - lattice.shear;
-    return nodes_near_guide(lattice, random.below(lattice.period));
+    return nodes_near_guide(lattice, random.below(lattice.period), surplus);
   }
 
- private:
-  struct Lattice {
-    int pitch, period, shear;
-  };
-
-  static constexpr size_t kNeighbours = 6, kSamples = 32;
-  static constexpr int kDensestSamples = 20, kMostPitch = 4, kFaded = 200, kMostRows = 21;
-  static constexpr double kLargestArea = 400, kAreaTolerance = 1.1, kAreaExponent = 1.6;
-  static constexpr double kTightest = 0.95;
-
-  static double square(double value) { return value * value; }
-
+  // The one that wakes itself least, among those with about so many cells to a node.
   Lattice best_lattice(double area) const {
     Lattice best{};
     double least = -kLowest;
@@ -60,6 +59,20 @@ class Crystals {
     return best;
   }
 
+ private:
+  static constexpr size_t kNeighbours = 6, kSamples = 32;
+  static constexpr int kDensestSamples = 20;  // turbines on a cluster's rim look sparser than it is
+  static constexpr int kMostPitch = 4;        // wider rows leave wind unused
+  static constexpr int kFaded = 200, kMostRows = 21;  // a wake in even wind is down to 2% by then
+  static constexpr double kLargestArea =
+      400;  // of one node, in cells; sparser lattices hardly differ
+  static constexpr double kAreaTolerance = 1.1;
+  static constexpr double kAreaExponent =
+      1.6;  // about how fast a good lattice's load falls with its area
+  static constexpr double kTightest = 0.95;  // about the least area on a grid, in squared spacings
+
+  static double square(double value) { return value * value; }
+
   // A node's load in even wind, or a huge one where nodes are too close.
   double load(Lattice lattice) const {
     double total = 0;
@@ -68,13 +81,13 @@ class Crystals {
       const int first = (row * lattice.shear % lattice.period + lattice.period) % lattice.period;
       for (int dx = first; dx <= kFaded; dx += lattice.period) {
         if ((dx || dy) && grid_.clashes(dx, dy)) return -kLowest;
-        if (Problem::is_waked(dx, dy)) total += square(Problem::deficit(dx));
+        if (judge::is_waked(dx, dy)) total += square(judge::deficit(dx));
       }
     }
     return total;
   }
 
-  Layout nodes_near_guide(Lattice lattice, int origin) const {
+  Layout nodes_near_guide(Lattice lattice, int origin, double surplus) const {
     const auto [pitch, period, shear] = lattice;
     const int reach = int(std::ceil(std::sqrt(pitch * period) / pitch));
     std::vector<std::pair<int, int>> near;  // squared distance and cell number
@@ -89,7 +102,7 @@ class Crystals {
       }
     }
     std::sort(near.begin(), near.end());
-    const double most = settings::algorithm::crystals::surplus * double(guide_.size());
+    const double most = surplus * double(guide_.size());
     std::vector<bool> taken(size_t(grid_.width) * grid_.height);
     Layout nodes;
     for (const auto& [squared, cell] : near) {
