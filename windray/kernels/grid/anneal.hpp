@@ -37,7 +37,7 @@ class Annealer {
  public:
   WR_FN Annealer(const Farm<Model>& farm, Candidates<Model>& candidates,
                  const AnnealSettings& settings, unsigned long long seed)
-      : farm_(farm), scorer_(farm_, candidates), settings_(settings), random_(seed) {}
+      : farm_(farm), scorer_(farm, candidates), settings_(settings), random_(seed) {}
 
   WR_FN AnnealState run(const Proposal* proposals, int kinds, float price) {
     return run(proposals, kinds, price, [&](int steps, int) { return steps < settings_.steps; });

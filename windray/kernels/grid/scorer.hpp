@@ -155,7 +155,7 @@ class Scorer {
     while ((i += team::kWidth) < size_);
   }
 
-  const Farm<Model>& farm_;
+  const Farm<Model> farm_;  // a copy of the view, whose pointers no store can alias
   Candidates<Model>& list_;
   Window window_{};
   int lifted_ = -1, free_ = 0, size_ = 1;
