@@ -91,11 +91,12 @@ def join(settings: Settings) -> list[Placement]:
         resources = free.get(node["NodeID"], {})
         cores = int(resources.get("CPU", 0))
         gpus = int(resources.get("GPU", 0)) if settings.device.kind != "cpu" else 0
-        uses_cpus = cores > 0 and settings.device.kind != "cuda"
-        divided = divide_cores(settings, gpus, cores) if uses_cpus else ()
+        divided = divide_cores(settings, gpus, cores) if settings.device.kind != "cuda" else ()
         fits = sum(divided) + gpus <= cores  # asking for more than there is would wait for ever
         for i, threads in enumerate((*divided, *[0] * gpus)):
             placements.append(
                 Placement(node["NodeID"], f"node{index}-", i, threads, max(threads, 1) * fits)
             )
+    if not placements:
+        raise RuntimeError("the cluster has no free device of the kind asked for")
     return placements

@@ -40,9 +40,8 @@ class _Queue:
 
     threads: int
     weights: list[float]
-    round: int = -1
+    round: int = -1  # none is booked yet
     waiting: list[Booking] = field(default_factory=list)
-    is_stale: bool = False  # its round must be booked again
 
 
 class Rounds:
@@ -91,11 +90,7 @@ class Rounds:
 
     def waiting(self, partition: str, now: float) -> list[Booking]:
         """The partition's anneals in their order, after moving on to the round that is due."""
-        if (queue := self._queues.get(partition)) is None:
-            return []
-        if queue.is_stale and queue.round >= 0:
-            queue.round, queue.waiting = -1, []
-        queue.is_stale = False
+        queue = self._queues[partition]
         while queue.round < len(self._rounds):
             queue.waiting = [each for each in queue.waiting if self._is_worth(each, queue, now)]
             if queue.waiting:
@@ -161,7 +156,7 @@ class Rounds:
         """Books a lost anneal again, for what is left of its round."""
         self._issue(plan, -plan.portion)
         if queue := self._queues.get(plan.partition):
-            queue.is_stale = True
+            queue.round, queue.waiting = -1, []
 
     def _issue(self, plan: TaskPlan, portion: float) -> None:
         assert plan.round is not None

@@ -12,7 +12,7 @@ from windray.portfolio.rounds import Rounds
 from windray.search.task import Pause
 
 _LONGEST_PAUSE = 5.0  # so that a thread soon learns if the task that has its core is lost
-_SHORTEST_PAUSE_SHARE = 0.2  # of the shortest task
+_SHORTEST_PAUSE_SHARE = 0.5  # of the shortest task
 # Where threads refine one layout side by side, a task takes at most this share of the time left.
 # Their gains can then still be merged.
 _TAPER = 0.25
@@ -48,14 +48,14 @@ class Scheduler:
             self._reserving = min(roomy, key=GPUS.__eq__, default=None)
         if self._reserving is not None:
             threads[self._reserving] -= len(self._algorithms) - 1
-        left = max(self._deadline.left(), 1e-3)
+        left = max(self._left(), 1e-3)
         self._rounds.plan(threads, self._deadline.elapsed(), left)
         self._size_refinements(threads.total())
 
     def finished(self) -> bool:
         """Whether no further task is worth starting."""
         least = max(self._settings.min_task_seconds, self._shortest / 2)
-        return self._deadline.left() < least or all(each.closed for each in self.problems)
+        return self._left() < least or all(each.closed for each in self.problems)
 
     def next_plan(self, worker: str, brief: float) -> TaskPlan | Pause:
         """No task outlasts the deadline, nor `brief` unless it needs its full length."""
@@ -100,6 +100,10 @@ class Scheduler:
         if plan.round is not None:
             self._rounds.give_back(plan)
 
+    def _left(self) -> float:
+        """The last outcomes all come at once, and must be judged before the deadline."""
+        return self._deadline.left() - self._settings.seconds_per_outcome * self._threads.total()
+
     def _size_refinements(self, threads: int) -> None:
         settings, seconds = self._settings, self._deadline.elapsed() + self._deadline.left()
         self._shortest = max(settings.min_task_seconds, settings.seconds_per_outcome * threads)
@@ -118,7 +122,7 @@ class Scheduler:
 
     def _refine(self, partition: str, allowed: list[str], now: float, longest: float) -> TaskPlan:
         indices = [i for i, problem in enumerate(self.problems) if not problem.closed]
-        left = self._deadline.left()
+        left = self._left()
         if self._threads.total() > len(indices):
             longest = min(longest, max(_TAPER * left, self._shortest))
         indices = sorted(set(indices) - self._rounds.unfinished(now)) or indices
@@ -133,7 +137,7 @@ class Scheduler:
         """Until a wide task gives back its cores. A narrow one's thread asks for itself."""
         until = min((plan.ends for plan in busy if plan.width > 1), default=now) - now
         shortest = _SHORTEST_PAUSE_SHARE * self._shortest
-        return Pause(min(max(until, shortest), _LONGEST_PAUSE, max(self._deadline.left(), 0.0)))
+        return Pause(min(max(until, shortest), _LONGEST_PAUSE, max(self._left(), 0.0)))
 
     def _start(self, plan: TaskPlan) -> TaskPlan:
         self._running.append(plan)
