@@ -28,7 +28,7 @@ SHORT_WALKS = {"tabu": {"iterations": 5, "windows": 4}}
 
 
 class Run:
-    def __init__(self, until, all_ready=False, **overrides):
+    def __init__(self, until, all_ready=False, problems=PROBLEMS, **overrides):
         """`until(run)` is asked after every event. If `all_ready`, all actors start together."""
         self.solutions, self.tasks, self.notices = [], [], []
         lists = {Solution: self.solutions, TaskDone: self.tasks, Notice: self.notices}
@@ -49,12 +49,12 @@ class Run:
                 )
                 cleanup.callback(cluster.close)
                 assert cluster.all_ready.wait(PATIENCE), cluster.collect(0)
-            engine = Engine(PROBLEMS, settings, Clock(PATIENCE), emit, stop)
+            engine = Engine(problems, settings, Clock(PATIENCE), emit, stop)
             engine.answer_all()
             engine.improve(cluster)
         assert stop.is_set(), self.notices
         for solution in self.solutions:
-            problem = PROBLEMS[solution.problem]
+            problem = problems[solution.problem]
             assert oracle.is_valid(problem, solution.layout)
             assert solution.power == pytest.approx(oracle.power(problem.wind, solution.layout))
 
@@ -97,6 +97,19 @@ def test_actors_run_all_algorithms_at_once_and_take_up_each_others_layouts():
     assert addresses
     assert addresses <= {"127.0.0.1", "::1", "::ffff:127.0.0.1"}
     wait_for(lambda: not any(map(is_running, processes)))
+
+
+def test_one_actor_anneals_on_both_cores_while_the_other_pauses():
+    one_anneal = {"rounds": [{"share": 0.02, "anneals": 1, "heat": 0.1}], "seconds_per_turbine": 9}
+    run = Run(
+        lambda run: len(run.workers()) == 2,
+        all_ready=True,
+        problems=[random_problem(0, width=60, height=150, most=300)],
+        schedule=one_anneal | {"refine_share": 0.001},
+    )
+    wide, *later = sorted((t for t in run.tasks if t.worker != "main"), key=lambda t: t.began)
+    assert wide.gain > 0
+    assert min(task.began for task in later) > wide.began + 0.01 * PATIENCE
 
 
 def test_workers_that_die_or_hang_are_replaced_and_a_lost_coordinator_is_outlived():

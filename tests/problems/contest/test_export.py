@@ -136,11 +136,15 @@ def test_its_gpu_half_runs_on_the_emulator_until_a_fault_or_hang_and_the_cpu_goe
     ]
     assert_files_hold(run.stdout.read(), folder, PROBLEMS)
 
-    (folder / SOURCE).write_text(
-        re.sub(r"time_limit = \S+;", "time_limit = 5;", (folder / SOURCE).read_text())
-    )
+    # Now to the end of a short run, on so many threads that they anneal in groups.
+    source = (folder / SOURCE).read_text()
+    for key, value in {"time_limit": 5, "cores": 30, "least_rows": 2, "least_turbines": 2}.items():
+        source = re.sub(rf"(constexpr \w+ {key}) = \S+;", rf"\1 = {value};", source)
+    (folder / SOURCE).write_text(source)
     subprocess.run(["g++", *command], cwd=folder, check=True)
     run = launch(folder, EMULATOR_LAUNCHES="0", EMULATOR_HANGS="1")
     stdout, stderr = run.communicate(timeout=PATIENCE)
-    assert (run.returncode, stderr) == (0, "emulated fault\n")
+    assert run.returncode == 0
+    assert set(stderr.splitlines()) <= {"emulated fault"}
     assert len(last_reports(stdout)) == len(PROBLEMS)
+    assert_files_hold(stdout, folder, PROBLEMS)

@@ -1,5 +1,4 @@
-// The turbines whose wakes matter to a window, copied side by side. Scoring spends most of its time
-// in the loops over them.
+// The turbines whose wakes matter to a window, copied side by side for the innermost loops.
 #pragma once
 
 #include "window.hpp"
@@ -8,8 +7,8 @@ namespace windray {
 
 template <class Model>
 struct Neighbours {
-  // Those that wake some cell of the window, and those that some cell would wake. `y` is in
-  // columns.
+  // Those that wake some cell of the window, and those that some cell would wake.
+  // Their `y` is in columns, as the model wants it.
   struct {
     SlotList x, y, wind;
   } upwind;
@@ -33,7 +32,7 @@ struct Neighbours {
     team::sync();
     for (long i = first; i < end; i += team::kWidth) {
       const Real x = team::load(xs + i), y = team::load(ys + i) * kScale;
-      const Real wind = team::load(winds + i);
+      const Real wind = team::load(winds + i), load = team::load(loads + i);
       const Real least_dx = team::max(team::abs(y - middle) - covered, team::splat(1.0f));
       const Mask stays = team::lanes() != lifted - int(i);
       const team::Selection waking(stays & (x + least_dx <= east));
@@ -41,8 +40,7 @@ struct Neighbours {
       waking.store(upwind.x + up, x), waking.store(upwind.y + up, y);
       waking.store(upwind.wind + up, wind);
       waked.store(downwind.x + down, x), waked.store(downwind.y + down, y);
-      waked.store(downwind.wind + down, wind),
-          waked.store(downwind.load + down, team::load(loads + i));
+      waked.store(downwind.wind + down, wind), waked.store(downwind.load + down, load);
       up += team::count_bits(waking.bits), down += team::count_bits(waked.bits);
     }
     team::sync();

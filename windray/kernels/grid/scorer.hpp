@@ -46,12 +46,9 @@ class Scorer {
     for_each_pack([&](int i) {
       const Int rank = team::lanes() + (i - fixed);
       const Mask drawn = team::to_bits(rank) < unsigned(taken);
+      const Real spread = team::fma(team::to_real(rank), team::splat(step), team::splat(first));
       Int x, y;
-      list_.free.nth(
-          window_,
-          team::truncate(team::keep(
-              drawn, team::fma(team::to_real(rank), team::splat(step), team::splat(first)))),
-          x, y);
+      list_.free.nth(window_, team::truncate(team::keep(drawn, spread)), x, y);
       x = drawn ? x : Int{} + own.x, y = drawn ? y : Int{} + own.y;
       const Mask none = rank == -fixed;
       team::store(list_.x + i, team::to_real(x));
@@ -97,9 +94,8 @@ class Scorer {
     });
     const int lane = team::lowest_bit(team::Selection(best == team::largest(best)).bits);
     team::sync();
-    return size_ <= team::kWidth
-               ? lane
-               : lane + int(team::largest(team::keep(team::lanes() == lane, team::to_real(where))));
+    if (size_ <= team::kWidth) return lane;
+    return lane + int(team::largest(team::keep(team::lanes() == lane, team::to_real(where))));
   }
 
   // Replaces each gain by `revise(gain, x, y, index)`, and returns the candidate with the largest.
