@@ -8,20 +8,32 @@ greedy layout and at the same temperatures. They take turns, since the machine's
 
 import json
 import math
+import pkgutil
 import subprocess
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from windray import read_problems
-from windray.core.settings import load_settings
-from windray.devices.cpu.device import Cpu
-from windray.devices.farm import AnnealSlice
-from windray.search.grid.anneal import proposal_table
 
 SLICES, STEPS_PER_TURBINE, SEEDS = 100, 600, 3
+
+
+def internal(name: str, released: str) -> Any:
+    """Something of windray's, under its present name or the one it had in release b922dc4."""
+    try:
+        return pkgutil.resolve_name(f"windray.{name}")
+    except (ImportError, AttributeError):
+        return pkgutil.resolve_name(f"windray.{released}")
+
+
+load_settings = internal("core.settings:load_settings", "settings:load_settings")
+Cpu = internal("devices.cpu.device:Cpu", "devices.cpu:Cpu")
+AnnealSlice = internal("devices.farm:AnnealSlice", "devices.farm:Bath")
+proposal_table = internal("search.grid.anneal:proposal_table", "search.anneal:proposal_table")
 
 
 def serve(source: str) -> None:
