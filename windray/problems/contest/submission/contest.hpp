@@ -11,9 +11,9 @@ inline std::vector<std::unique_ptr<Accelerator>> open_accelerators() { return {}
 
 class Contest {
  public:
-  Contest(const std::vector<Problem>& problems, double seconds)
+  Contest(const std::vector<Problem>& problems, double end)
       : problems_(problems),
-        deadline_(now() + seconds - settings::schedule::shutdown_seconds),
+        deadline_(end - settings::schedule::shutdown_seconds),
         pools_(problems.size()),
         has_news_(problems.size()) {}
 

@@ -45,13 +45,15 @@
 // Last, as the rules ask.
 #include "sc25.h"
 
+// Reading a large file takes a second, which the organisers' clock may leave out.
+static const double started = windray::now();
+
 int main(int argc, char** argv) {
   SC25_input(argc > 1 ? argv[1] : "problems.txt");
-  const double seconds_left = windray::settings::time_limit - SC25_time_spent();
   std::vector<windray::Problem> problems;
   for (int i = 0; i < SC25_NPROB; ++i)
     problems.emplace_back(SC25_W_flat[i], SC25_X[i], SC25_Y[i], SC25_Dmin[i], SC25_Nmax[i]);
-  windray::Contest contest(problems, seconds_left);
+  windray::Contest contest(problems, started + windray::settings::time_limit);
   contest.run([](int problem, const windray::Entry& best) {
     std::vector<int> xs, ys;
     for (windray::Cell cell : best.layout) xs.push_back(cell.x), ys.push_back(cell.y);
