@@ -70,11 +70,12 @@ def draw(problems: list[ContestProblem], gains: list[list[float]], seconds: floa
     axes = figure.add_subplot(xscale="log", xlabel="simulated CPU threads")
     for problem, line in zip(problems, gains, strict=True):
         axes.plot(THREADS, line, "o-", label=title(problem))
+        offset = (-34, 5) if line == max(gains) else (4, -13)
         for threads, gain in zip(THREADS[1:], line[1:], strict=True):
-            axes.annotate(f"{gain:+.2f}", (threads, gain), (4, -13), textcoords="offset points")
+            axes.annotate(f"{gain:+.2f}", (threads, gain), offset, textcoords="offset points")
     axes.set_xticks(THREADS, list(map(str, THREADS)))
     axes.set(ylabel="power over one thread, %", title=f"One problem, {seconds:g} s on each thread")
-    axes.margins(x=0.12)
+    axes.margins(0.12)
     axes.minorticks_off()
     axes.grid(alpha=0.3)
     axes.legend()

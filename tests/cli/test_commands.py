@@ -148,5 +148,5 @@ def test_doctor_checks_each_device(emulated_gpu, monkeypatch, fault, status, ver
     cpu, gpu = run.stdout.split("GPU 0: Emulator")
     assert run.returncode == status
     assert "SIMD" in cpu
-    assert "moves a second" in cpu
+    assert "steps a second" in cpu
     assert f"self-check {verdict}" in gpu

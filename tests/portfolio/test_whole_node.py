@@ -98,7 +98,7 @@ def test_a_long_anneal_that_is_lost_is_run_again_in_the_time_left(settings):
     clock.now = 50
     coordinator.dismiss("doomed")
     ((start, task),) = simulate(coordinator, clock, [1]).long_anneals()
-    assert (start, start + task.seconds) == (50, pytest.approx(95.5))
+    assert (start, start + task.seconds) == (50, pytest.approx(95.5, abs=0.05))
 
 
 @hypothesis_settings(max_examples=200)

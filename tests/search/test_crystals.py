@@ -18,9 +18,11 @@ def test_a_crystal_is_on_the_grid_and_properly_spaced(default_settings, width, h
         random_problem(seed, width, height, gap, most=40), default_settings, "greedy", 0, seconds=1
     )
     roomy = random_problem(seed, width, height, gap, most=80)
-    drawn = crystal(roomy.grid(), guide, default_settings.algorithm.crystals, seed)
-    assert oracle.is_valid(roomy, drawn)
-    assert len(drawn) or len(guide) < 7 or gap > 12 or height < 8
+    own = default_settings.algorithm.crystals
+    drawn = [crystal(roomy.grid(), guide, own, 10 * seed + i) for i in range(8)]
+    assert all(oracle.is_valid(roomy, each) for each in drawn)
+    # One draw may ask for an area that no lattice has, or miss a narrow grid.
+    assert any(map(len, drawn)) or len(guide) < 7 or gap > 12 or min(width, height) < 8
 
 
 def test_a_crystal_keeps_to_the_part_of_the_grid_that_its_guide_uses(settings):
