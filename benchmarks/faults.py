@@ -49,7 +49,7 @@ def strike(run: "subprocess.Popen[bytes]", target: str, number: int) -> psutil.P
     while run.poll() is None:
         for process in family(run):
             with contextlib.suppress(psutil.Error):
-                if TARGETS[target] in " ".join(process.cmdline()[:4]):
+                if TARGETS[target] in " ".join(process.cmdline()[:5]):
                     process.send_signal(number)
                     return process
         time.sleep(0.2)
