@@ -99,7 +99,7 @@ def trial(folder: Path, problems: list[ContestProblem], limit: float, seed: int)
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=30)
-    parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--seconds", type=float, default=20)
     arguments = parser.parse_args()
     problems = generate("standard", seed=4)
     with tempfile.TemporaryDirectory() as name:
