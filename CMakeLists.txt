@@ -22,7 +22,14 @@ function(add_module name source)
   install(TARGETS ${name} LIBRARY DESTINATION ${folder})
 endfunction()
 
-add_module(_wakes wakes.cpp)
+# A wake model is one header, which needs no mention anywhere else.
+file(GLOB wake_models CONFIGURE_DEPENDS windray/kernels/wakes/models/*.hpp)
+list(TRANSFORM wake_models REPLACE "(.+)" "#include \"\\1\"\n")
+list(JOIN wake_models "" includes)
+file(CONFIGURE OUTPUT wake_models.hpp CONTENT "@includes@" @ONLY)
+add_module(_wakes wakes.cpp -O2 -ftree-vectorize)
+target_include_directories(_wakes PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+
 add_module(_host host.cpp -O1) # little of it is hot, and set-up must stay short
 
 # One module for each SIMD level: no inline function built for a newer CPU can leak into an older

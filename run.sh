@@ -33,7 +33,8 @@ fingerprint() {
   (
     cd "$root"
     echo "$root"
-    cat pyproject.toml constraints.txt CMakeLists.txt windray/kernels/*/*.hpp windray/devices/cpu/*pp
+    cat pyproject.toml constraints.txt CMakeLists.txt
+    find windray/kernels windray/devices -name '*.[ch]pp' | LC_ALL=C sort | xargs cat
     find conf windray -name '*.py' -o -name '*.yaml' -o -name '*.html' | LC_ALL=C sort
   ) | cksum
 }

@@ -1,147 +1,72 @@
-"""Horns Rev 1 beside other tools: one evaluation against PyWake, and a search against FLORIS.
+"""Horns Rev 1 beside PyWake: the speed of one evaluation, and the gain over the built farm.
 
-    python benchmarks/horns_rev.py --ours 60 --theirs 600
+    python benchmarks/horns_rev.py --seconds 120
 
 It needs the benchmarks extra, and takes the site from PyWake's example data. Run nothing else
 meanwhile.
 """
 
 import argparse
-import contextlib
-import io
-import time
 import timeit
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import records
 import shapely
-from floris import FlorisModel, WindRose
-from floris.optimization.layout_optimization.layout_optimization_random_search import (
-    LayoutOptimizationRandomSearch,
-)
-from floris.turbine_library import build_cosine_loss_turbine_dict
-from py_wake.deficit_models.noj import NOJDeficit
-from py_wake.deficit_models.utils import ct2a_mom1d
+import yaml
 from py_wake.examples.data import hornsrev1
-from py_wake.superposition_models import SquaredSum
-from py_wake.wind_farm_models import PropagateDownwind
+from pywake_peer import Case
 
 from windray import read_site
-from windray.core.arrays import Points
-from windray.core.hardware import usable_cores
 
 FOLDER = records.OUT / "horns-rev"
 BUILT = np.column_stack([hornsrev1.wt_x, hornsrev1.wt_y]).astype(float)
-BOUNDARY = shapely.get_coordinates(shapely.MultiPoint(BUILT).convex_hull)
-SPEEDS, WATTS = hornsrev1.power_curve.T
-THRUSTS = hornsrev1.ct_curve[:, 1]
-DIAMETER, HUB_HEIGHT, SPACING, K = 80, 70, 160, 0.04
+MODELS = ("niayifar", "turbopark", "jensen")
 
 
-def our_site() -> dict[str, Any]:
-    FOLDER.mkdir(parents=True, exist_ok=True)
+def horns_rev() -> Case:
     wind = hornsrev1.Hornsrev1Site().ds.isel(wd=slice(12))
-    for name, header, columns in (
-        ("v80.csv", "speed,power_w,ct", (SPEEDS, WATTS, THRUSTS)),
-        (
-            "wind.csv",
-            "direction,frequency,a,k",
-            (wind.wd, wind.Sector_frequency, wind.Weibull_A, wind.Weibull_k),
-        ),
-    ):
-        np.savetxt(
-            FOLDER / name, np.column_stack(columns), delimiter=",", header=header, comments=""
-        )
-    return {
-        "turbine": {"curve": "v80.csv", "diameter": DIAMETER, "hub_height": HUB_HEIGHT},
-        "wind": "wind.csv",
-        "wake": {"model": "jensen", "k": K, "rotor": "centre"},
-        "boundary": BOUNDARY.tolist(),
-        "count": len(BUILT),
-        "min_spacing": SPACING,
-    }
+    speeds, watts = hornsrev1.power_curve.T
+    return Case(
+        curve=np.column_stack([speeds, watts / 1000, hornsrev1.ct_curve[:, 1]]),
+        diameter=80,
+        hub_height=70,
+        rose=np.column_stack([wind.wd, wind.Sector_frequency, wind.Weibull_A, wind.Weibull_k]),
+        turbulence=0.077,
+        boundary=shapely.get_coordinates(shapely.MultiPoint(BUILT).convex_hull),
+        turbines=len(BUILT),
+        spacing=5 * 80,
+    )
 
 
-def floris_model() -> tuple[Any, float]:
-    """The model, and the share of the year that its rose holds."""
-    curves = {"wind_speed": SPEEDS, "power": WATTS / 1000, "thrust_coefficient": THRUSTS}
-    settings = FlorisModel.get_defaults()
-    settings["solver"]["turbine_grid_points"] = 1
-    settings["flow_field"] |= {"wind_shear": 0.0, "reference_wind_height": HUB_HEIGHT}
-    settings["farm"]["turbine_type"] = [
-        build_cosine_loss_turbine_dict(
-            curves, "V80", hub_height=HUB_HEIGHT, rotor_diameter=DIAMETER, ref_tilt=0.0
-        )
-    ]
-    wake = settings["wake"]
-    wake["model_strings"] |= {"velocity_model": "jensen", "deflection_model": "jimenez"}
-    wake["wake_velocity_parameters"]["jensen"] = {"we": K}
-    wake |= {key: False for key in wake if key.startswith("enable_")}
-    local = hornsrev1.Hornsrev1Site().local_wind(BUILT[:1, 0], BUILT[:1, 1], [HUB_HEIGHT])
-    shares = np.asarray(local.P_ilk)[0]
-    rose = WindRose(np.arange(360.0), np.arange(3.0, 26.0), ti_table=0.1, freq_table=shares)
-    model = FlorisModel(settings)
-    model.set(layout_x=BUILT[:, 0], layout_y=BUILT[:, 1], wind_data=rose)
-    return model, float(shares.sum())
-
-
-def compare_evaluations() -> None:
-    deficit = NOJDeficit(k=K, ct2a=ct2a_mom1d, rotorAvgModel=None)
-    theirs = PropagateDownwind(hornsrev1.Hornsrev1Site(), hornsrev1.V80(), deficit, SquaredSum())
-    ours = read_site(FOLDER / "input.yaml")
-    tools: dict[str, Callable[[], float]] = {
-        "windray": lambda: ours.power(BUILT),
-        "PyWake": lambda: 1000 * theirs.aep(*BUILT.T),
-    }
-    turns = [[timeit.timeit(tool, number=1) for tool in tools.values()] for _ in range(9)]
-    for (name, tool), seconds in zip(
-        tools.items(), medians := np.median(turns, axis=0), strict=True
-    ):
-        print(f"{name}: {tool():,.3f} MWh as built, in {1000 * seconds:.0f} ms")
-    print(f"windray evaluates {medians[1] / medians[0]:.1f} times as fast", flush=True)
-
-
-def compare_searches(our_layout: Points, our_seconds: float, seconds: float) -> None:
-    model, total_share = floris_model()
-
-    def judged(layout: Points) -> float:
-        """FLORIS scales its rose to a whole year, which is undone here."""
-        model.set(layout_x=layout[:, 0], layout_y=layout[:, 1])
-        model.run()
-        return float(model.get_farm_AEP() / 1e6 * total_share)
-
-    ours, built, began = judged(our_layout), judged(BUILT), time.monotonic()
-    with contextlib.redirect_stdout(io.StringIO()):
-        _, x, y = LayoutOptimizationRandomSearch(
-            floris_model()[0],  # it cannot take one that has run
-            [tuple(corner) for corner in BOUNDARY],
-            min_dist=SPACING,
-            n_individuals=max(usable_cores(), 2),
-            seconds_per_iteration=seconds / 10,
-            total_optimization_seconds=seconds,
-            use_dist_based_init=False,
-            random_seed=0,
-        ).optimize()
-    spent, theirs = time.monotonic() - began, judged(np.column_stack([x, y]))
-    print(f"By FLORIS's model, as built: {built:,.0f} MWh")
-    print(f"  FLORIS, from there in {spent:.0f} s: {theirs:,.0f} ({theirs / built - 1:+.2%})")
-    print(f"  windray, from nothing in {our_seconds:g} s: {ours:,.0f} ({ours / built - 1:+.2%})")
+def compare_evaluations(case: Case, model: str) -> None:
+    (path := FOLDER / f"{model}.yaml").write_text(yaml.safe_dump(case.site_file(FOLDER, model)))
+    ours, theirs = read_site(path), case.in_pywake(model)
+    tools = (lambda: ours.power(BUILT), lambda: 1000 * theirs.aep(*BUILT.T))
+    energies = [tool() for tool in tools]
+    seconds = np.median([[timeit.timeit(tool, number=1) for tool in tools] for _ in range(3)], 0)
+    print(
+        f"{model}: windray {energies[0]:,.3f} MWh in {1000 * seconds[0]:.0f} ms, "
+        f"PyWake {energies[1]:,.3f} in {1000 * seconds[1]:.0f} ms: "
+        f"{seconds[1] / seconds[0]:.1f} times as fast",
+        flush=True,
+    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--ours", type=float, default=60, metavar="SECONDS")
-    parser.add_argument("--theirs", type=float, default=600, metavar="SECONDS")
-    arguments = parser.parse_args()
+    parser.add_argument("--seconds", type=float, default=120)
+    arguments, case = parser.parse_args(), horns_rev()
 
-    records.finish(records.start(our_site(), FOLDER, f"time_limit={arguments.ours}"), FOLDER)
+    site = case.site_file(FOLDER)
+    records.finish(records.start(site, FOLDER, f"time_limit={arguments.seconds}"), FOLDER)
     layout = np.loadtxt(FOLDER / "layout.csv", delimiter=",", skiprows=1)
-    compare_searches(layout, arguments.ours, arguments.theirs)
-    compare_evaluations()
+    for model in MODELS:
+        ours, built = (case.judged(each, model) for each in (layout, BUILT))
+        print(f"by PyWake's {model} on unseen directions: {ours:,.0f} MWh, {ours / built - 1:+.3%}")
+    for model in MODELS:
+        compare_evaluations(case, model)
 
 
 if __name__ == "__main__":

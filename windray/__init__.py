@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from windray.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from windray.api import Result, read_site, solve
+    from windray.api import Result, evaluate, read_site, solve
     from windray.core.errors import InputError
     from windray.core.events import Solution
     from windray.problems.contest.generator import generate
@@ -18,6 +18,7 @@ __all__ = [
     "InputError",
     "Result",
     "Solution",
+    "evaluate",
     "generate",
     "read_problems",
     "read_site",
@@ -30,6 +31,7 @@ _MODULES = {
     "InputError": "core.errors",
     "Result": "api",
     "Solution": "core.events",
+    "evaluate": "api",
     "generate": "problems.contest.generator",
     "read_problems": "problems.contest.problem_file",
     "read_site": "api",

@@ -1,21 +1,33 @@
 """The library's entry point."""
 
+import contextlib
+import copy
 import os
 import threading
 import time
 import warnings
+import weakref
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from windray.cluster.engine import Engine, require_device
+from windray.core.arrays import Points
 from windray.core.clock import Clock
 from windray.core.errors import InputError
 from windray.core.events import Event, Notice, Solution
 from windray.core.problem import Problem
 from windray.core.settings import load_settings
 from windray.problems.kinds import read_yaml_input
+
+if TYPE_CHECKING:
+    from windray.problems.yaml_input import YamlInput
+
+_INPUTS: dict[int, "YamlInput"] = {}  # by the id of each problem that `read_site` returned
 
 
 @dataclass(frozen=True)
@@ -34,7 +46,48 @@ def read_site(path: str | os.PathLike[str]) -> Problem:
     source.check_solvable(None)
     for note in source.notes:
         warnings.warn(note, stacklevel=2)
-    return source.problems[0]
+    # A copy, which the input does not keep alive.
+    _INPUTS[id(problem := copy.copy(source.problems[0]))] = source
+    weakref.finalize(problem, _INPUTS.pop, id(problem))
+    return problem
+
+
+def evaluate(
+    site: str | os.PathLike[str] | Problem,
+    layout: str | os.PathLike[str] | ArrayLike | None = None,
+    *,
+    baseline: str | os.PathLike[str] | ArrayLike | None = None,
+) -> dict[str, Any]:
+    """What `windray evaluate --json` prints, as plain dicts, lists and numbers.
+
+    `site` is a YAML file, or what `read_site` made of one. `layout` is rows of x and y, a file or
+    a result folder, and by default the site's own. Gains are measured from the `baseline`.
+    """
+    if isinstance(site, str | os.PathLike):
+        source, said = read_yaml_input(Path(site)), 0
+    elif id(site) in _INPUTS:
+        source, said = _INPUTS[id(site)], len(_INPUTS[id(site)].notes)
+    else:
+        raise InputError("site must be a YAML file, or what read_site returned")
+    facts = source.evaluate(
+        _layout(source, layout, "layout"),
+        None if baseline is None else _layout(source, baseline, "baseline"),
+    )
+    for note in source.notes[said:]:
+        warnings.warn(note, stacklevel=2)
+    return facts
+
+
+def _layout(source: "YamlInput", given: object, name: str) -> Points:
+    if given is None or isinstance(given, str | os.PathLike):
+        return source.read_any_layout(None if given is None else Path(given))
+    with contextlib.suppress(TypeError, ValueError):
+        given = np.array(given, float)
+    if not (isinstance(given, np.ndarray) and given.dtype == float and given.shape[1:] == (2,)):
+        raise InputError(f"{name} must be rows of x and y, or a file")
+    if not np.isfinite(given).all():
+        raise InputError(f"{name} holds a coordinate that is not a number")
+    return source.checked(given, f"{name}: ")
 
 
 def solve(

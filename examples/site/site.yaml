@@ -1,7 +1,8 @@
 # An invented lease in the North Sea, with an invented turbine. docs/sites.md walks through it.
 turbine: { curve: turbine.csv, diameter: 160, hub_height: 105 }
 wind: wind.csv
-wake: { model: jensen, k: 0.04, rotor: overlap }
+wake: { model: niayifar }
+turbulence: 0.07
 crs: EPSG:32631 # UTM zone 31N; the lease is in degrees, and is projected to it
 boundary: lease.geojson
 exclusions:
@@ -9,4 +10,4 @@ exclusions:
   - { centre: [503800, 6045200], radius: 500 } # a wreck
 existing: built.csv
 count: 36
-min_spacing: 3D
+min_spacing: 4D

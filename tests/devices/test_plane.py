@@ -10,9 +10,16 @@ from windray.devices.plane import NO_PLACE, VACANT, BatchSettings
 
 HOLE = {"centre": [500, 500], "radius": 200}
 WIND = {"file": SITE["wind"], "directions": 24}
-SITE = SITE | {"wind": WIND, "existing": [[-300, 400]], "exclusions": [HOLE]}
+SITE = SITE | {
+    "wind": WIND,
+    "existing": [[-300, 400]],
+    "exclusions": [HOLE],
+    "between_directions": False,
+}
 INPUTS = {
     "gaussian": SITE | {"wake": "iea37"},
+    "fitted": SITE
+    | {"wake": "niayifar", "min_spacing": {"along": "4D", "across": "2D", "direction": 70}},
     "top hat": SITE
     | {"boundary": {"centre": [900, 700], "radius": 900}, "wind": WIND | {"file": "map.wrg"}},
     "lattice": {"kind": "lattice", "rows": 7, "columns": 6, "count": 35, "objective": "power"},
@@ -62,8 +69,8 @@ def test_hot_and_cold_layouts_are_valid_and_rightly_valued(plane_device, problem
     assert not np.array_equal(*hot.layouts)
     assert (cold.values >= hot.values).all()
     assert (cold.values > hot.values).any()
-    # Jensen's form takes thrust at the free speed, and the mean rose.
-    tolerance = 0.01 if plane.model == "TopHat" else 3e-4
+    # Jensen's form takes thrust at the free speed, and the mean rose. A fit is only a fit.
+    tolerance = 0.01 if plane.model in ("TopHat", "Fitted") else 3e-4
     for population in (built, hot, cold):
         for layout, value in zip(*population, strict=True):
             assert problem.fault(plane.to_world(layout)) is None

@@ -98,6 +98,38 @@ def test_a_turbulence_model_is_refused_only_where_it_would_matter(tmp_path):
         yaml_input(tmp_path, with_expansion(0.1, analysis, k_a=0.05, k_b=0.1))
 
 
+def test_windios_spellings_of_niayifar_and_turbopark_are_understood(tmp_path):
+    def read(name, analysis=None, **expansion):
+        system = with_expansion(0.06, analysis, **expansion)
+        model = {"name": name} | ({"wake_expansion_coefficient": expansion} if expansion else {})
+        system["attributes"]["analysis"]["wind_deficit_model"] = model
+        return yaml_input(tmp_path, system).site.physics
+
+    crespo = {"turbulence_model": {"name": "CrespoHernandez"}}
+    linear = {"superposition_model": {"ws_superposition": "Linear"}}
+    assert (read("TurbOPark").wake.name, str(read("TurbOPark").ambient_turbulence)) == (
+        "turbopark",
+        "0.06",
+    )
+    assert read("Niayifar", linear).wake.name == "niayifar"
+    for k_a, k_b in ((0.003678, 0.3837), (0.38, 0.004)):
+        assert read("Bastankhah2014", crespo | linear, k_a=k_a, k_b=k_b).wake.name == "niayifar"
+    with pytest.raises(InputError, match="'Linear' is not supported"):
+        read("TurbOPark", linear)
+    with pytest.raises(InputError, match="Niayifar's k is"):
+        read("Niayifar", k_a=0.04)
+
+
+def test_a_systems_air_density_corrects_its_curves(tmp_path):
+    system = yaml.safe_load(SYSTEM.read_text())
+    system["site"]["energy_resource"]["wind_resource"]["density"] = {"data": 1.1, "dims": []}
+    thin = yaml_input(tmp_path, system).site.power(LAYOUT)
+    assert thin == yaml_input(tmp_path, {"system": str(SYSTEM), "air_density": 1.1}).site.power(
+        LAYOUT
+    )
+    assert 0.9 < thin / read_yaml_input(SYSTEM).site.power(LAYOUT) < 0.98
+
+
 def test_a_site_file_gives_a_system_what_it_lacks(tmp_path):
     with pytest.raises(InputError, match=re.escape("{system: site.yaml, count: 20}")):
         read_yaml_input(SYSTEM).check_solvable(None)

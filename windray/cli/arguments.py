@@ -77,6 +77,9 @@ def parse(words: list[str]) -> argparse.Namespace:
         metavar="LAYOUT",
         help="a file or result folder; default: the site's own",
     )
+    evaluate.add_argument(
+        "--baseline", type=Path, metavar="LAYOUT", help="that a site's gains are measured from"
+    )
     evaluate.add_argument("--json", action="store_true", help="print every figure as JSON")
 
     qubo = command("qubo", "write a lattice as a QUBO for dimod")

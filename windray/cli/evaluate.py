@@ -1,11 +1,11 @@
 """`windray evaluate`: rates a layout of any input in YAML."""
 
 import json
+import textwrap
 from argparse import Namespace
 
 from windray.core.errors import InputError
 from windray.problems.kinds import is_yaml, read_yaml_input
-from windray.problems.yaml_input import RESULT_VERSION
 from windray.runs.terminal import print_table, say, say_how_read
 
 
@@ -13,15 +13,19 @@ def run(arguments: Namespace) -> int:
     if not is_yaml(path := arguments.input):
         raise InputError(f"{path}: evaluate takes a YAML file; a contest file goes with verify")
     source = read_yaml_input(path)
-    facts = source.evaluate(source.read_any_layout(arguments.layout))
+    baseline = source.read_any_layout(arguments.baseline) if arguments.baseline else None
+    facts = source.evaluate(source.read_any_layout(arguments.layout), baseline)
     say_how_read(source)
     for fault in facts["faults"]:
         say(f"windray: this layout is not valid: {fault}")
     if arguments.json:
-        print(json.dumps({"version": RESULT_VERSION, "kind": source.kind.name} | facts, indent=2))
+        print(json.dumps(facts, indent=2))
     elif tables := source.tables(facts):
         for table in tables:
+            if table.explanation:
+                print(textwrap.fill(f"{table.heading}. {table.explanation}", 100))
             print_table(table.titles, table.rows)
     else:
-        print(" ".join(f"{k}={json.dumps(v)}" for k, v in facts.items() if k != "faults"))
+        shown = (key for key in facts if key not in ("version", "kind", "faults"))
+        print(" ".join(f"{key}={json.dumps(facts[key])}" for key in shown))
     return 0

@@ -2,16 +2,17 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from windray.core.arrays import Floats, Points, no_points
+from windray.core.geometry.ellipse import Ellipse
 
 MAX_TURBINES = 2000  # fixed ones included; every step costs time in proportion to them
 CURVE_PIECES, PIECES_PER_DEFICIT = 8, 12.5  # as in kernels/plane/models.hpp
-MODELS = ("Gaussian", "TopHat", "Ising", "Overlap")
+MODELS = ("Gaussian", "TopHat", "Fitted", "Ising", "Overlap")
 
 _MARGIN = 1e-6  # of the largest coordinate: eight units in binary32's last place
 
@@ -52,6 +53,14 @@ class PlaneRegion:
         return max([self.circle, *(float(np.abs(ring).max()) for ring in self.rings)])
 
 
+class FittedWake(NamedTuple):
+    """See FittedWake in kernels/plane/plane.hpp."""
+
+    width: tuple[float, ...] = (0.0, 0.0, 0.0)
+    dilution: tuple[float, ...] = (0.0, 0.0, 0.0)
+    reach: float = 0.0
+
+
 class Rose(NamedTuple):
     """Where the wind blows to, and what is lost there; see Direction in kernels/plane/plane.hpp."""
 
@@ -60,6 +69,7 @@ class Rose(NamedTuple):
     spread: float = 0.0
     edge_width: float = 0.0
     blur: float = 0.0
+    fitted: FittedWake = FittedWake()
 
     @classmethod
     def one_way(
@@ -92,6 +102,8 @@ class Plane:
     rose: Rose = _ANY_WAY
     sketch: Rose | None = None  # fewer directions, for all but the last touches
     yields: Raster | None = None  # of a lone turbine, about 1
+    ellipse: Ellipse = field(default_factory=Ellipse)  # the discs' shape
+    judging_cells: int = 0  # see `cells`; by default as for Jensen's wake under the `rose`
 
     @property
     def count(self) -> int:
@@ -111,12 +123,13 @@ class Plane:
 
     @property
     def margin(self) -> float:
-        return _MARGIN * self.ground.extent
+        return _MARGIN * self.ground.extent * self.ellipse.elongation
 
     @property
     def cells(self) -> int:
         """The size of a grid that takes about as long to judge."""
-        return (self.count + len(self.fixed)) ** 2 * len(self.rose.directions) // 4
+        pairs = (self.count + len(self.fixed)) ** 2 * len(self.rose.directions)
+        return self.judging_cells or pairs // 4
 
     def pitch(self, count: int) -> float:
         """The usual distance between neighbours among so many turbines."""
@@ -124,12 +137,14 @@ class Plane:
 
     def without_wind(self) -> "Plane":
         """The question of how many of the turbines fit at all."""
+        axis, is_round = self.ellipse.axis, self.ellipse.elongation == 1
+        rose = _ANY_WAY if is_round else Rose.one_way((axis[0], axis[1]), ())
         return replace(
-            self, model="Overlap", as_many_as_fit=True, rose=_ANY_WAY, sketch=None, yields=None
+            self, model="Overlap", as_many_as_fit=True, rose=rose, sketch=None, yields=None
         )
 
     def to_local(self, points: Points) -> NDArray[np.float32]:
         return ((points - self.origin) / self.unit).astype(np.float32)
 
-    def to_world(self, points: NDArray[np.float32]) -> Points:
+    def to_world(self, points: NDArray[np.floating[Any]]) -> Points:
         return np.asarray(points.astype(np.float64) * self.unit + self.origin)

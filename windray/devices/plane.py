@@ -163,8 +163,9 @@ class PlaneKernels:
             *map(self._keep, (*arrays, np.pad(radii, (0, stride - len(radii))))),
             raster,
             *map(len, arrays),
-            *(ground.circle, plane.discs_inside, plane.margin),
+            *(ground.circle, plane.discs_inside, plane.margin, *plane.ellipse.eccentricity),
             *(rose.spread, rose.edge_width, rose.blur),
+            (*rose.fitted.width, *rose.fitted.dilution, rose.fitted.reach),
         )
         return np.array([described], PLANE)
 

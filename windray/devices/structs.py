@@ -33,11 +33,13 @@ BEAM_SETTINGS = _struct(("strip", ROWS), ("width most stride", INT), ("price tol
 RASTER = _struct(
     ("values", WORD), ("columns rows", INT), ("west south columns_per_unit rows_per_unit", FLOAT)
 )
+FITTED_WAKE = _struct(("width0 width1 width2 dilution0 dilution1 dilution2 reach", FLOAT))
 PLANE = _struct(
     ("edges directions spots fixed radii", WORD),
     ("wind", RASTER),
     ("edge_count direction_count spot_count fixed_count", INT),
-    ("circle wall margin spread edge_width blur", FLOAT),
+    ("circle wall margin long_x long_y spread edge_width blur", FLOAT),
+    ("fitted", FITTED_WAKE),
 )
 BATCH = _struct(
     ("points values places ints floats", WORD),

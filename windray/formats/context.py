@@ -24,6 +24,7 @@ class ReadContext:
     summaries: list[str] = field(default_factory=list)  # of how each file was understood
     files: list[Path] = field(default_factory=list)
     digest: Any = field(default_factory=hashlib.sha256)
+    air_density: float | None = None  # the site's, to which all curves are corrected
 
     def data(self, path: Path) -> bytes:
         with contextlib.suppress(OSError):  # reading it says why

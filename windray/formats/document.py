@@ -132,6 +132,11 @@ class Node:
             raise self.error(f"{number:g} is not a whole number")
         return int(number)
 
+    def flag(self) -> bool:
+        if not isinstance(self.value, bool):
+            raise self.error(f"{self._shown()} is neither true nor false")
+        return self.value
+
     def length(self, diameter: float | None, low: float = 0.0) -> float:
         """Metres, unless it is written like 2D (rotor diameters), 1.5 km or 300 ft."""
         match = _LENGTH.fullmatch(self.value.strip()) if isinstance(self.value, str) else None

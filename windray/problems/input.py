@@ -57,6 +57,14 @@ class TextTable(NamedTuple):
     explanation: str = ""
 
 
+class Illustration(NamedTuple):
+    """A further picture in a report."""
+
+    heading: str
+    explanation: str
+    figure: "Figure"
+
+
 class Input(ABC):
     """A file of problems, with the ways in which their results are written and shown."""
 
@@ -106,9 +114,9 @@ class Input(ABC):
     def picture(self, index: int, layout: Layout) -> "Figure":
         """Import Matplotlib only within this method, or every run would wait for it."""
 
-    def report_table(self, index: int, layout: Layout) -> TextTable | None:
+    def report_parts(self, index: int, layout: Layout) -> list[TextTable | Illustration]:
         """What a report shows below the picture."""
-        return None
+        return []
 
     def check_solvable(self, out: Path | None) -> None:  # noqa: B027
         """Raises `InputError` if it cannot be solved, or not into this folder."""

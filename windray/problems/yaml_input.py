@@ -40,8 +40,10 @@ class YamlInput(Input):
     def faults(self, layout: Points) -> list[str]:
         return [fault] if (fault := self.problems[0].fault(layout)) else []
 
-    def evaluate(self, layout: Points) -> dict[str, Any]:
+    def evaluate(self, layout: Points, baseline: Points | None = None) -> dict[str, Any]:
         """Takes invalid layouts too, and says what is wrong with them."""
+        if baseline is not None:
+            raise InputError(f"{self.path}: only a real site is compared with a baseline")
         return self._judged(layout, self.facts(layout, self.problems[0].power(layout)))
 
     def tables(self, facts: dict[str, Any]) -> list[TextTable]:
@@ -52,6 +54,10 @@ class YamlInput(Input):
         if path is None:
             raise InputError(f"{self.path}: there is no layout in this file; name one after it")
         return self._points(self._context.text(path / LAYOUT_CSV if path.is_dir() else path))
+
+    def checked(self, points: Points, place: str) -> Points:
+        """As a layout of this input. `place` begins the error if they cannot be one."""
+        return points
 
     def parse_layout(self, text: str, path: Path, index: int) -> Points:
         return self._valid(self._points(Text(path, text)), path)
@@ -87,7 +93,8 @@ class YamlInput(Input):
 
     def _judged(self, layout: Points, facts: dict[str, Any]) -> dict[str, Any]:
         faults = self.faults(layout)
-        return facts | {"feasible": facts["feasible"] and not faults, "faults": faults}
+        head = {"version": RESULT_VERSION, "kind": self.kind.name}
+        return head | facts | {"feasible": facts["feasible"] and not faults, "faults": faults}
 
     def _columns(self, layout: Points) -> dict[str, Floats]:
         return {"x": layout[:, 0], "y": layout[:, 1]}

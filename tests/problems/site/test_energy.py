@@ -141,5 +141,5 @@ def test_a_flat_grid_is_the_same_as_its_weibull_sectors(tmp_path):
 def test_a_wake_from_faster_wind_is_deeper(tmp_path):
     climate = site(tmp_path).physics
     pair, west = np.array([[0.0, 0], [800, 0]]), np.array([270.0])
-    waked = climate.waked(pair, west, np.array([[[9.6], [8.0]]]))[0, 1]
+    waked = climate.waked(pair, west, np.array([[[9.6], [8.0]]]))[0][0, 1]
     assert waked.item() == pytest.approx(8 - 9.6 * (1 - 0.2**0.5) * (80 / 112) ** 2)

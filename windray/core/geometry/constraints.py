@@ -1,11 +1,12 @@
 """The rules that new discs keep in a region, in binary64."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from windray.core.arrays import Floats, Points
+from windray.core.geometry.ellipse import Ellipse
 from windray.core.geometry.region import Region
 from windray.core.plane import Plane
 
@@ -21,6 +22,7 @@ class Constraints:
     fixed: Points
     fixed_radii: Floats
     discs_inside: bool  # else only their centres are
+    ellipse: Ellipse = field(default_factory=Ellipse)  # the discs' shape
 
     def outside_fault(self, points: Points, radii: Floats) -> str | None:
         """Names the disc that is furthest outside, if any is."""
@@ -59,6 +61,7 @@ class Constraints:
             discs_inside=self.discs_inside,
             fixed=(self.fixed - origin) / unit,
             fixed_radii=self.fixed_radii / unit,
+            ellipse=self.ellipse,
         )
 
     def _flush_grid(self, radius: float, most: int) -> Points:
@@ -69,7 +72,11 @@ class Constraints:
         inset = radius * self.discs_inside
         low, high = self.region.corners + np.array([[inset], [-inset]])
         sparse = math.sqrt(self.region.area / most) / 2
-        pitch = max(2 * radius, sparse, math.sqrt(abs(np.prod(high - low)) / _MOST_GRID_POINTS))
+        pitch = max(
+            2 * radius * self.ellipse.elongation,
+            sparse,
+            math.sqrt(abs(np.prod(high - low)) / _MOST_GRID_POINTS),
+        )
         size = (high - low) / pitch
         grids = _grid(size, 0), _grid(size, 0.5), _grid(size[::-1], 0.5)[:, ::-1]
         points = max((self._clear(low + pitch * grid, radius) for grid in grids), key=len)
@@ -86,7 +93,7 @@ class Constraints:
         return np.where(lack > self._tolerance(radii), lack, 0.0)
 
     def _overlaps(self, points: Points, radii: Floats, others: Points, theirs: Floats) -> Floats:
-        apart = np.hypot(*(points[:, None] - others).transpose(2, 0, 1))
+        apart = self.ellipse.lengths(points[:, None] - others)
         overlaps = radii[:, None] + theirs - apart
         return np.where(overlaps > self._tolerance(radii)[:, None], overlaps, 0.0)
 

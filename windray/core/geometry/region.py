@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -37,15 +38,37 @@ def rings_of(shape: Geometry) -> list[Points]:
     return [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(shape))]
 
 
+def set_back(area: Geometry, distance: float) -> Geometry:
+    """Exact along the edges. Around a corner, GEOS's own arc would cut it short."""
+    if not distance:
+        return area
+    corners = widened(shapely.MultiPoint(shapely.get_coordinates(area)), distance)
+    return shapely.difference(shapely.buffer(area, -distance), corners)
+
+
 class Region:
-    def __init__(self, boundary: Geometry | Circle, exclusions: Sequence[Geometry] = ()) -> None:
-        self.circle = boundary if isinstance(boundary, Circle) else None
+    def __init__(
+        self, boundary: Geometry | Circle, exclusions: Sequence[Geometry] = (), setback: float = 0.0
+    ) -> None:
+        self._outline, self.setback, self.circle = boundary, setback, None
+        inner: Geometry
         if isinstance(boundary, Circle):
-            boundary = shapely.Point(boundary[:2]).buffer(boundary.radius, quad_segs=128)
+            self.circle, centre = (
+                boundary._replace(radius=boundary.radius - setback),
+                shapely.Point(boundary[:2]),
+            )
+            boundary, inner = (
+                centre.buffer(each.radius, quad_segs=128) for each in (boundary, self.circle)
+            )
+        else:
+            inner = set_back(boundary, setback)
         self.boundary = boundary  # of a circle, only a likeness
         nearby = shapely.buffer(shapely.envelope(boundary), math.sqrt(shapely.area(boundary)) / 20)
         self.excluded = _polygons(shapely.intersection(shapely.union_all(exclusions), nearby))
-        self.shape = _polygons(shapely.difference(boundary, self.excluded))
+        self.shape = _polygons(shapely.difference(inner, self.excluded))
+
+    def less(self, exclusions: Sequence[Geometry] = (), setback: float = 0.0) -> "Region":
+        return Region(self._outline, [self.excluded, *exclusions], max(setback, self.setback))
 
     @property
     def area(self) -> float:
@@ -59,6 +82,11 @@ class Region:
     @property
     def middle(self) -> Floats:
         return np.array(self.circle[:2]) if self.circle else self.corners.mean(axis=0)
+
+    @cached_property
+    def spots(self) -> Points:
+        """Spread over it and its outline, in no order."""
+        return _spots(_plainer(self.shape, -1))
 
     def depth(self, points: Points) -> Floats:
         """How far inside each point lies; negative if outside."""
@@ -82,7 +110,7 @@ class Region:
             rings=[(ring - middle) / unit for ring in rings_of(outline)],
             circle=self.circle.radius / unit if self.circle else 0.0,
             area=self.area / unit**2,
-            spots=(_spots(rough) - middle) / unit,
+            spots=(self.spots - middle) / unit,
             depth=Raster(depths / unit, (low - middle) / unit, (high - middle) / unit),
         )
 

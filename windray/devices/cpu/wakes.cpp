@@ -2,8 +2,7 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 
-#include "wakes/iea37.hpp"
-#include "wakes/jensen.hpp"
+#include "wake_models.hpp"  // CMake lists kernels/wakes/models/ in it
 
 namespace nb = nanobind;
 using namespace windray::wakes;
@@ -13,32 +12,36 @@ namespace {
 template <int kAxes, class Number = const double>
 using Array = nb::ndarray<Number, nb::ndim<kAxes>, nb::c_contig, nb::device::cpu>;
 
-ThrustCurve thrust_curve(const Array<1>& speeds, const Array<1>& values, double idle) {
-  return {speeds.data(), values.data(), speeds.size(), idle};
-}
-
-template <class Wake>
-void run(const Wake& wake, const Array<2>& along, const Array<2>& aside,
-         const Array<3, double>& speeds) {
+// Each kind of rotor is (count, diameter, height, speeds, thrusts, idle thrust).
+void run(size_t model, double k, bool overlap, nb::list kinds, Array<2> along, Array<2> aside,
+         Array<3, double> speeds, Array<3, double> turbulence) {
+  FlowCases flow{speeds.shape(0),
+                 speeds.shape(2),
+                 {},
+                 along.data(),
+                 aside.data(),
+                 speeds.data(),
+                 turbulence.size() ? turbulence.data() : nullptr};
+  std::vector<ThrustCurve> curves(kinds.size());
+  for (size_t i = 0; i < kinds.size(); ++i) {
+    const nb::handle kind = kinds[i];
+    const auto number = [&](int place) { return nb::cast<double>(kind[place]); };
+    const auto at = nb::cast<Array<1>>(kind[3], false), values = nb::cast<Array<1>>(kind[4], false);
+    curves[i] = {at.data(), values.data(), at.size(), number(5)};
+    flow.rotors.insert(flow.rotors.end(), size_t(number(0)), {number(1), number(2), &curves[i]});
+  }
+  if (flow.rotors.size() != speeds.shape(1)) throw nb::value_error("the kinds do not add up");
   const nb::gil_scoped_release unlocked;
-  slow_down(wake, {speeds.shape(0), speeds.shape(1), speeds.shape(2), along.data(), aside.data(),
-                   speeds.data()});
+  known_models.at(model).slow_down({k, overlap}, flow);
 }
 
 }  // namespace
 
 NB_MODULE(_wakes, module) {
-  module.def("jensen", [](Array<2> along, Array<2> aside, Array<3, double> speeds, double k,
-                          bool overlap, Array<1> curve_speeds, Array<1> thrusts, double idle) {
-    run(Jensen{k, overlap, thrust_curve(curve_speeds, thrusts, idle)}, along, aside, speeds);
-  });
-  module.def("iea37", [](Array<2> along, Array<2> aside, Array<3, double> speeds, double k) {
-    run(Iea37{k}, along, aside, speeds);
-  });
-  // Replaces each speed by the induction there.
-  module.def("induction",
-             [](Array<1, double> speeds, Array<1> curve_speeds, Array<1> thrusts, double idle) {
-               const ThrustCurve thrust = thrust_curve(curve_speeds, thrusts, idle);
-               for (size_t i = 0; i < speeds.size(); ++i) speeds(i) = thrust.induction(speeds(i));
-             });
+  module.def("slow_down", run);
+  nb::list models;
+  for (const auto& [info, _] : known_models)
+    models.append(nb::make_tuple(info.name, info.title, info.default_k, info.uses_thrust,
+                                 info.uses_turbulence));
+  module.attr("models") = models;
 }

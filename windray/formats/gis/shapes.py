@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import shapely
 from shapely import Geometry
 
-from windray.core.geometry.region import Circle, Region, widened
+from windray.core.geometry.region import Circle, Region, set_back, widened
 from windray.formats.document import Node, parse_yaml
 from windray.formats.gis.areas import area_of, check_nearby, enclosed
 from windray.formats.gis.crs import CoordinateFrame
@@ -44,7 +44,7 @@ class Shapes:
                 return circle._replace(radius=circle.radius + buffer)
         else:
             area = area_of(self._shapes(node, (2, 1)), node, is_boundary=True)
-            area = shapely.buffer(area, buffer) if buffer > 0 else _set_back(area, -buffer)
+            area = shapely.buffer(area, buffer) if buffer > 0 else set_back(area, -buffer)
             if shapely.area(area) > 0:
                 return area
         raise node.error("the buffer leaves nothing of this")
@@ -128,14 +128,6 @@ def read_region(document: Node, shapes: Shapes) -> Region:
     zones = document.get("exclusions")
     each = [] if not zones else [zones] if is_point_list(zones) else zones.items()
     return shapes.region(document["boundary"], each)
-
-
-def _set_back(area: Geometry, distance: float) -> Geometry:
-    """Exact along the edges. Around a corner, GEOS's own arc would cut it short."""
-    if not distance:
-        return area
-    corners = widened(shapely.MultiPoint(shapely.get_coordinates(area)), distance)
-    return shapely.difference(shapely.buffer(area, -distance), corners)
 
 
 def _redrawn(shapes: list[Geometry], form: str | None, node: Node) -> list[Geometry]:

@@ -11,6 +11,7 @@ from windray.formats.context import ReadContext
 from windray.formats.document import Node
 
 _LIKELY_POWER_SHARES = 0.01, 10  # of the wind's own power; real rotors peak near 0.45
+_LIKELY_DENSITIES = 0.5, 2
 _MOST_IDLE_DRAW = 0.2  # of the peak power
 _MOST_STEPS = 3  # speeds that are given twice, as at cut-in and cut-out
 
@@ -87,8 +88,10 @@ def is_stacked(speeds: Floats, values: Floats) -> bool:
     )
 
 
-def note_density(density: float, place: str, context: ReadContext) -> None:
-    if abs(density - AIR_DENSITY) > 0.005:
+def stated_density(density: float, place: str, context: ReadContext) -> float:
+    """Returns that of a file's curves, after a note if they will not be corrected."""
+    if context.air_density is None and abs(density - AIR_DENSITY) > 0.005:
         context.note(
             f"{place}the curves are for air of {density:g} kg/m³, and are used as they are"
         )
+    return density if _LIKELY_DENSITIES[0] <= density <= _LIKELY_DENSITIES[1] else AIR_DENSITY

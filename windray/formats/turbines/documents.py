@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from windray.core.arrays import Floats
-from windray.core.turbine import Cubic, Curve, Turbine
+from windray.core.turbine import AIR_DENSITY, Cubic, Curve, Turbine
 from windray.formats.document import REFUSAL, Node
 from windray.formats.turbines.curves import (
     between,
@@ -13,9 +13,9 @@ from windray.formats.turbines.curves import (
     cubic,
     curve_of,
     from_coefficients,
-    note_density,
     power_curve_of,
     size_of,
+    stated_density,
 )
 from windray.formats.turbines.table import read_curve_table
 from windray.formats.windio import farm_layout
@@ -84,13 +84,15 @@ def read_floris_turbine(node: Node, options: Node) -> Turbine:
     given, diameter = node["power_thrust_table"], size_of(node["rotor_diameter"])
     name = str(node["turbine_type"].value) if "turbine_type" in node else node.path.stem
     hub_height = size_of(node["hub_height"])
-    if density := given.get("ref_air_density") or node.get("ref_density_cp_ct"):
-        note_density(density.number(0.5, 2), density.said(""), node.context)
+    density = AIR_DENSITY
+    if stated := given.get("ref_air_density") or node.get("ref_density_cp_ct"):
+        density = stated_density(stated.number(0.5, 2), stated.said(""), node.context)
     if (model := node.get("operation_model")) and model.value not in ("simple", "cosine-loss"):
         model.note("this is not modelled; the curves are used as they are")
     if "wind_speed" not in given:
         file = given.get("power_thrust_data_file") or node["power_thrust_data_file"]
-        return replace(read_curve_table(file.file(), options, diameter, hub_height), name=name)
+        turbine = read_curve_table(file.file(), options, diameter, hub_height)
+        return replace(turbine, name=name, air_density=density if stated else turbine.air_density)
     if where := options.get("where"):
         raise where.error("this turbine has only one curve")
     speeds, place = given["wind_speed"].array(-1, low=0), given.said("")
@@ -103,7 +105,8 @@ def read_floris_turbine(node: Node, options: Node) -> Turbine:
         power = from_coefficients(power._replace(values=efficiency * power.values), diameter, None)
     thrust = curve_of(speeds, thrusts.array(len(speeds)), place) if thrusts else None
     origin = f"FLORIS's table of {'Cp' if is_old else 'power in kW'}"
-    return checked(Turbine(name, diameter, hub_height, power, thrust, origin), place)
+    density = AIR_DENSITY if is_old else density  # the power from Cp is for standard air
+    return checked(Turbine(name, diameter, hub_height, power, thrust, origin, density), place)
 
 
 def read_iea37_turbine(node: Node) -> Turbine:

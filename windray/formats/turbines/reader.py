@@ -43,11 +43,16 @@ def read_turbine(node: Node) -> Turbine:
 
 
 def summarised(turbine: Turbine, path: Path, context: ReadContext) -> Turbine:
+    """Says how it was read, and corrects its curves to the site's air."""
     sizes = (
         f"{turbine.power.peak:,.6g} kW, rotor {turbine.diameter:g} m, hub {turbine.hub_height:g} m"
     )
-    context.summarise(path, f"a turbine of {sizes}, from {turbine.origin}.")
-    return turbine
+    density = context.air_density
+    corrected = f" Corrected from air of {turbine.air_density:g} to {density or 0:g} kg/m³."
+    if not density or density == turbine.air_density:
+        density, corrected = None, ""
+    context.summarise(path, f"a turbine of {sizes}, from {turbine.origin}.{corrected}")
+    return turbine.in_air(density) if density else turbine
 
 
 def with_thrust(turbine: Turbine, context: ReadContext) -> Turbine:
@@ -73,10 +78,9 @@ def _from_file(file: Node, options: Node) -> Turbine:
     text = file.file()
     if suffix == ".wtg":
         allow("air_density")
-        density = options.get("air_density")
-        return wasp.read_wtg(
-            file, text, density.number(0.5, 2) if density else AIR_DENSITY, bool(density)
-        )
+        if density := options.get("air_density"):
+            return wasp.read_wtg(file, text, density.number(0.5, 2), exactly=True)
+        return wasp.read_wtg(file, text, file.context.air_density or AIR_DENSITY, exactly=False)
     if suffix == ".pow":
         allow()
         return wasp.read_pow(text, file.context)

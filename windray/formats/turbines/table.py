@@ -19,8 +19,8 @@ from windray.formats.turbines.curves import (
     checked,
     curve_of,
     is_stacked,
-    note_density,
     power_curve_of,
+    stated_density,
     wind_power,
 )
 from windray.formats.turbines.thrust import estimate_thrust
@@ -58,7 +58,7 @@ def read_curve_table(text: Text, options: Node, diameter: float, hub_height: flo
     table = Table(text, _CURVES, options.context, options, CURVE_OPTIONS)
     speed, power, thrust = _columns(table)
     table.load(speed, power, thrust)
-    _keep_one_density(table)
+    density = _keep_one_density(table)
     speeds = table.values(speed, "speed", "speed_unit", _blank)
     powers = _powers(table, power, speeds, diameter)
     known, place = ~np.isnan(powers), f"{text.path}: "
@@ -72,7 +72,7 @@ def read_curve_table(text: Text, options: Node, diameter: float, hub_height: flo
         turbine = replace(turbine, thrust=_thrust_curve(table, thrust, speeds, turbine))
     blanks = f" and {counted(int((~known).sum()), 'blank')}" * (not known.all())
     origin = f"{counted(int(known.sum()), 'point')}{blanks}; {table.understanding()}"
-    return checked(replace(turbine, origin=origin), place)
+    return checked(replace(turbine, origin=origin, air_density=density), place)
 
 
 def _columns(table: Table) -> tuple[Column, Column, Column | None]:
@@ -167,26 +167,25 @@ def _thrust_curve(table: Table, column: Column, speeds: Floats, turbine: Turbine
     return curve_of(speeds[given | beyond], values[given | beyond], f"{table.text.path}: ")
 
 
-def _keep_one_density(table: Table) -> None:
+def _keep_one_density(table: Table) -> float:
     wanted, column = table.option("air_density"), table.only(table.all(_DENSITY), "air density")
     if not column:
         if wanted:
             raise wanted.error("this table has no column of air densities to choose from")
         for line in table.notes:
             if stated := re.search(r"(?:density|rho)\D{0,12}([01][.,]\d+)", line, re.IGNORECASE):
-                note_density(
+                return stated_density(
                     float(stated[1].replace(",", ".")), f"{table.text.path}: ", table.context
                 )
-        return
+        return AIR_DENSITY
     densities = table.numbers(column, "air density")
-    target = wanted.number(0.5, 2) if wanted else AIR_DENSITY
+    target = wanted.number(0.5, 2) if wanted else table.context.air_density or AIR_DENSITY
     nearest = float(densities[np.abs(densities - target).argmin()])
     if wanted and abs(nearest - target) > 0.005:
         raise wanted.error(f"there is no curve for this, only for {listed(np.unique(densities))}")
     if 2 * len(np.unique(densities)) <= len(densities):  # else it is each bin's measured density
         table.keep(densities == nearest)
-    if not wanted:
-        note_density(nearest, f"{table.text.path}: ", table.context)
+    return nearest if wanted else stated_density(nearest, f"{table.text.path}: ", table.context)
 
 
 def _several_curves(table: Table) -> InputError:

@@ -11,7 +11,13 @@ from windray.core.turbine import AIR_DENSITY, Turbine
 from windray.formats.context import ReadContext
 from windray.formats.document import Node
 from windray.formats.text import Text
-from windray.formats.turbines.curves import between, checked, curve_of, note_density, power_curve_of
+from windray.formats.turbines.curves import (
+    between,
+    checked,
+    curve_of,
+    power_curve_of,
+    stated_density,
+)
 from windray.formats.wasp_rows import numbered_rows
 from windray.formats.wording import counted
 
@@ -48,7 +54,8 @@ def read_wtg(node: Node, text: Text, density: float, exactly: bool) -> Turbine:
             raise node.error(
                 f"there is no table for an air density of {density:g}, only for {listed}"
             )
-        node.context.note(f"{text.path}: using the table for an air density of {nearest:g}")
+        if node.context.air_density is None:
+            node.context.note(f"{text.path}: using the table for an air density of {nearest:g}")
     table, names = tables[nearest], ("WindSpeed", "PowerOutput", "ThrustCoEfficient")
     points = [[number(point, name) for name in names] for point in table.iter("DataPoint")]
     speeds, watts, thrusts = np.reshape(points, (-1, 3)).T
@@ -62,7 +69,7 @@ def read_wtg(node: Node, text: Text, density: float, exactly: bool) -> Turbine:
         root.get("Description", text.path.stem),
         f"the table for air of {nearest:g} kg/m³",
     )
-    return checked(Turbine(name, *sizes, power, thrust, origin), place)
+    return checked(Turbine(name, *sizes, power, thrust, origin, nearest), place)
 
 
 def read_pow(text: Text, context: ReadContext) -> Turbine:
@@ -80,9 +87,10 @@ def read_pow(text: Text, context: ReadContext) -> Turbine:
         for line in (line for line, row in rows[2:] if len(row) < 3):
             raise text.error(line, "the thrust coefficient is missing")
         thrust = curve_of(speeds, np.array([point[2] for point in points]), place)
-    note_density(density, place, context)
+    density = stated_density(density, place, context)
     power = power_curve_of(speeds, power_factor * powers / 1000, place, context)
     name = text.content.partition("\n")[0].strip()
     return checked(
-        Turbine(name, diameter, hub_height, power, thrust, counted(len(points), "point")), place
+        Turbine(name, diameter, hub_height, power, thrust, counted(len(points), "point"), density),
+        place,
     )

@@ -5,12 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from windray.core.arrays import Floats
-from windray.core.climate import Climate, Histogram
+from windray.core.climate import Climate, Histogram, can_spread
 from windray.core.errors import InputError
 from windray.formats.context import ReadContext
 from windray.formats.document import Node
 from windray.formats.text import Text
-from windray.formats.wind.labels import evenly_spaced
 from windray.formats.wording import counted
 
 _SERIES_SECTORS = (8, 12, 16, 36)
@@ -78,15 +77,13 @@ def sheared(climate: Climate, exponent: Node, hub_height: float) -> Climate:
     """Takes the speeds to the hub by a power law."""
     if climate.height is None:
         raise exponent.error("the height of the wind is not known; give it too")
-    factor = (hub_height / climate.height) ** exponent.number(-1, 1)
+    factor = (hub_height / climate.height) ** (shear := exponent.number(-1, 1))
     origin = (
         f"{climate.origin}; sheared from {climate.height:g} m" if factor != 1 else climate.origin
     )
-    return replace(climate, factor=climate.factor * factor, height=hub_height, origin=origin)
-
-
-def can_spread(sectors: Floats) -> bool:
-    return len(sectors) > 2 and evenly_spaced(sectors)
+    return replace(
+        climate, factor=climate.factor * factor, height=hub_height, origin=origin, shear=shear
+    )
 
 
 def normalised(frequencies: Floats, text: Text, context: ReadContext) -> Floats:

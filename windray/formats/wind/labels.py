@@ -3,9 +3,6 @@
 import math
 import re
 
-import numpy as np
-
-from windray.core.arrays import Floats
 from windray.formats import units
 
 _COMPASSES = (
@@ -61,11 +58,6 @@ def direction_of(label: str) -> float | None:
 
 def unit_text(label: str) -> str:
     return match["unit"] or "" if (match := _class(label)) else ""
-
-
-def evenly_spaced(directions: Floats) -> bool:
-    steps = np.diff(np.sort(directions % 360), append=(directions % 360).min() + 360)
-    return bool(steps.min() > 0 and np.abs(steps - 360 / len(directions)).max() <= 1)
 
 
 def _class(label: str) -> re.Match[str] | None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from windray.core.arrays import Floats
-from windray.core.climate import Climate
+from windray.core.climate import Climate, evenly_spaced
 from windray.formats import units
 from windray.formats.tables.cells import is_gap, is_number
 from windray.formats.tables.columns import Column, height_in, meaning_of
@@ -17,7 +17,6 @@ from windray.formats.units import Unit
 from windray.formats.wind.distributions import rose
 from windray.formats.wind.labels import (
     direction_of,
-    evenly_spaced,
     is_calm,
     is_label,
     speed_of,

@@ -3,15 +3,14 @@
 from dataclasses import replace
 from pathlib import Path
 
-from windray.core.climate import Climate
+from windray.core.climate import Climate, can_spread, evenly_spaced
 from windray.formats.document import Node, parse_yaml
 from windray.formats.tables.table import Table
 from windray.formats.text import YAML_SUFFIXES, suffix_of
 from windray.formats.wind import wasp
 from windray.formats.wind.atlas import read_lib
-from windray.formats.wind.distributions import can_spread, sheared
+from windray.formats.wind.distributions import sheared
 from windray.formats.wind.iea37 import read_iea37_rose
-from windray.formats.wind.labels import evenly_spaced
 from windray.formats.wind.matrix import is_matrix, read_matrix
 from windray.formats.wind.reanalysis import read_netcdf_series
 from windray.formats.wind.resource_grid import read_rsf, read_wrg

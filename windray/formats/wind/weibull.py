@@ -6,14 +6,13 @@ import math
 
 import numpy as np
 
-from windray.core.climate import Climate, Weibull
+from windray.core.climate import Climate, Weibull, evenly_spaced
 from windray.formats.tables.cells import is_gap
 from windray.formats.tables.columns import meaning_of
 from windray.formats.tables.table import Table
 from windray.formats.text import Text
 from windray.formats.wind.choice import nearest_column
 from windray.formats.wind.distributions import normalised
-from windray.formats.wind.labels import evenly_spaced
 from windray.formats.wind.series import (
     keep_nearest_level,
     level_column,

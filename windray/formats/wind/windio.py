@@ -6,21 +6,22 @@ from dataclasses import replace
 import numpy as np
 
 from windray.core.arrays import Floats
-from windray.core.climate import Climate, Weibull
+from windray.core.climate import Climate, Turbulence, Weibull, evenly_spaced
 from windray.core.errors import InputError
 from windray.core.turbine import AIR_DENSITY
 from windray.formats import units
 from windray.formats.document import REFUSAL, Node
 from windray.formats.units import Dimension
 from windray.formats.wind.distributions import as_given, binned, sheared
-from windray.formats.wind.labels import evenly_spaced
+from windray.formats.wind.turbulence import by_whole_speeds
 from windray.formats.wording import counted
 
 _KEYS = (
     *("wind_direction", "wind_speed", "time", "probability", "sector_probability"),
     *("weibull_a", "weibull_k", "reference_height", "height", "shear", "density", "operating"),
-    # Facts of the atmosphere on which neither wake model depends.
-    *("turbulence_intensity", "z0", "LMO", "k", "epsilon", "stability", "friction_velocity", "fc"),
+    "turbulence_intensity",
+    # Facts of the atmosphere on which no wake model depends.
+    *("z0", "LMO", "k", "epsilon", "stability", "friction_velocity", "fc"),
     *("ABL_height", "lapse_rate", "capping_inversion_thickness", "capping_inversion_strength"),
     *("capping_inversion_height", "potential_temperature", "ground_temperature", "tau_x", "tau_y"),
 )
@@ -29,9 +30,6 @@ _KEYS = (
 def read_resource(node: Node, hub_height: float) -> Climate:
     """With the resource's own shear applied, if it has one."""
     given = node.only("name", "wind_resource")["wind_resource"].only(*_KEYS, cause=REFUSAL)
-    density = given.get("density")
-    if density and not np.allclose(_data(density), AIR_DENSITY, atol=0.005):
-        raise density.error(f"power curves are used as they are, which suits {AIR_DENSITY} alone")
     if (operating := given.get("operating")) and not _data(operating).all():
         raise operating.error(f"{REFUSAL}; all turbines always operate")
     if shear := given.get("shear"):
@@ -50,7 +48,9 @@ def read_resource(node: Node, hub_height: float) -> Climate:
         )
     else:
         climate = _by_direction(given)
-    climate = replace(climate, height=height)
+    climate = replace(
+        climate, height=height, turbulence=_turbulence(given, level), air_density=air_density(node)
+    )
     return (
         sheared(climate, given["shear"]["alpha"], hub_height)
         if given.get("shear", "alpha")
@@ -66,6 +66,36 @@ def mean_turbulence(node: Node) -> tuple[float, bool] | None:
         if given
         else None
     )
+
+
+def air_density(node: Node) -> float | None:
+    """The resource's mean, unless that is the standard one."""
+    if not (given := node.get("wind_resource", "density")):
+        return None
+    if np.allclose(values := _data(given), AIR_DENSITY, atol=0.005):
+        return None
+    if np.ptp(values):
+        given.note("this varies, and its mean is taken")
+    return replace(given, value=float(values.mean())).number(0.5, 2)
+
+
+def _turbulence(given: Node, level: int) -> Turbulence | None:
+    """By direction and speed where it is given so, and otherwise averaged."""
+    if not (node := given.get("turbulence_intensity")):
+        return None
+    try:
+        if "time" in given and "time" in _dims(node):
+            values = _over_time(node, units.SHARE, level)
+            return by_whole_speeds(_over_time(given["wind_speed"], units.SPEED, level), values)
+        sectors, speeds = (
+            _data(given[key], unit, -1) if key in _dims(node) else np.zeros(1)
+            for key, unit in (("wind_direction", units.ANGLE), ("wind_speed", units.SPEED))
+        )
+        values = _over(node, units.SHARE, wind_direction=len(sectors), wind_speed=len(speeds))
+        return Turbulence(sectors, np.sort(speeds), values[:, np.argsort(speeds)])
+    except InputError as error:  # which matters only to some wake models
+        given.context.note(f"{error}; so it is not used as the ambient turbulence")
+        return None
 
 
 def _by_direction(given: Node) -> Climate:

@@ -73,7 +73,7 @@ struct Farm {
     for (int i = 0; i < size; i += team::kWidth) {
       const Real dx = team::load(x + i) - at.x, dy = team::load(y + i) - at.y;
       const Real contact = team::load(plane.radii + i) + (plane.radii[slot] + plane.margin);
-      room = team::max(room, contact * contact - (dx * dx + dy * dy));
+      room = team::max(room, contact * contact - plane.spacing_squared(dx, dy));
     }
     return team::largest(room) > 0.0f;
   }

@@ -73,6 +73,26 @@ struct TopHat : Wake {
   }
 };
 
+// Any other wake model, in a form that is fitted to it on each site. The curves also undo the power
+// in which its deficits add up.
+struct Fitted : Wake {
+  static WR_FN Real width(const FittedWake& wake, Real along) {
+    return (wake.width2 * along + wake.width1) * along + wake.width0;
+  }
+
+  static WR_FN Real reach(const Plane& plane, Real along, Real) {
+    return plane.fitted.reach * team::sqrt(width(plane.fitted, team::abs(along)));
+  }
+
+  static WR_FN Real term(const Plane& plane, Real along, Real aside, Real) {
+    const FittedWake& wake = plane.fitted;
+    const Real dilution = (wake.dilution2 * along + wake.dilution1) * along + wake.dilution0;
+    const Real wide = width(wake, along), thin = dilution * dilution,
+               inverse = 1.0f / (wide * thin);
+    return wide * inverse * fading(-aside * aside * thin * inverse);
+  }
+};
+
 // Lengths are cells, and `spread` is the logarithm of the decay from one to the next.
 struct Ising {
   static constexpr bool kSolid = true, kWhole = true;
@@ -91,14 +111,16 @@ struct Ising {
 };
 
 // Discs that may overlap, at a cost. A pair meets in a direction and in its opposite, for half
-// each.
+// each. The direction is the long axis of discs that have one.
 struct Overlap {
   static constexpr bool kSolid = false, kWhole = false;
 
   static WR_FN Real reach(const Plane&, Real, Real contact) { return contact; }
 
-  static WR_FN Real term(const Plane&, Real along, Real aside, Real contact) {
-    return team::max(contact - team::sqrt(along * along + aside * aside), team::splat(0.0f));
+  static WR_FN Real term(const Plane& plane, Real along, Real aside, Real contact) {
+    const float squeeze = 1.0f - plane.long_x * plane.long_x - plane.long_y * plane.long_y;
+    return team::max(contact - team::sqrt(squeeze * along * along + aside * aside),
+                     team::splat(0.0f));
   }
 
   static WR_FN Real loss(const Direction&, Real load) { return 0.5f * load; }

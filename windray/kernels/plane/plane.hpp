@@ -54,6 +54,12 @@ struct Raster {
   }
 };
 
+// Quadratics in the distance downwind, from the constant up. A term is
+// exp(-aside^2 / width) / dilution^2, and is left out beyond `reach` times the root of the width.
+struct FittedWake {
+  float width0, width1, width2, dilution0, dilution1, dilution2, reach;
+};
+
 // Lengths are in the problem's own unit, from the middle of the region.
 struct Plane {
   const Edge* edges;            // of all outlines and holes
@@ -66,7 +72,16 @@ struct Plane {
   float circle;  // the radius of a round outline about the origin, or 0
   float wall;    // 1 where whole discs stay inside the region, 0 where their centres do
   float margin;  // added to every radius and wall, so that rounding leaves a layout valid
+  float long_x,
+      long_y;  // the eccentricity of the discs, along their long axis; 0 if they are round
   float spread, edge_width, blur;  // the model's parameters
+  FittedWake fitted;
+
+  // The square of a distance as it counts for spacing, which is never more than the true one.
+  WR_FN Real spacing_squared(Real dx, Real dy) const {
+    const Real along = dx * long_x + dy * long_y;
+    return dx * dx + dy * dy - along * along;
+  }
 
   WR_FN Real yield(Real x, Real y) const { return wind.values ? wind.at(x, y) : team::splat(1.0f); }
 

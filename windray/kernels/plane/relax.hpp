@@ -60,7 +60,10 @@ class Relaxation {
       Arrow force;
       Real energy = wall_pressure(plane_, x, y, plane_.inset(radius), force);
       for (int other = 0; other < size_; ++other) {
-        const Real dx = x - xs[other], dy = y - ys[other], distance = length(dx, dy);
+        Real dx = x - xs[other], dy = y - ys[other];
+        const Real distance = team::sqrt(plane_.spacing_squared(dx, dy) + 1e-30f);
+        const Real along = dx * plane_.long_x + dy * plane_.long_y;
+        dx -= along * plane_.long_x, dy -= along * plane_.long_y;
         const Real contact = radius + (plane_.radii[other] + 2 * plane_.margin);
         const Real overlap = team::keep(slot != other, team::max(contact - distance, zero));
         const Real share = overlap / distance;

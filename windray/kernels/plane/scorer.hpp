@@ -59,13 +59,13 @@ class Scorer {
     const float own = radii[slot] + farm_.plane.margin;
     const int found = list(centre, [&](Real dx, Real dy, int i) {
       const Real near = team::load(radii + i) + (own + extent);
-      return dx * dx + dy * dy < near * near;
+      return farm_.plane.spacing_squared(dx, dy) < near * near;
     });
     Mask clear = x == x;
     for (int i = 0; i < found; ++i) {
       const int other = farm_.list[i];
       const Real dx = x - farm_.x[other], dy = y - farm_.y[other];
-      clear &= dx * dx + dy * dy >= (own + radii[other]) * (own + radii[other]);
+      clear &= farm_.plane.spacing_squared(dx, dy) >= (own + radii[other]) * (own + radii[other]);
     }
     return clear;
   }

@@ -1,17 +1,15 @@
 """A real site as an input."""
 
 import itertools
-import math
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from windray.core.arrays import Layout, Points, no_points
-from windray.core.climate import Weibull
 from windray.core.errors import InputError
 from windray.core.events import Solution
-from windray.core.plane import MAX_TURBINES
 from windray.formats.document import Node
 from windray.formats.gis.crs import CoordinateFrame, to_degrees
 from windray.formats.gis.geojson import format_turbines
@@ -20,10 +18,17 @@ from windray.formats.gis.source import Source
 from windray.formats.text import Text
 from windray.formats.windio import format_farm
 from windray.formats.wording import quoted
-from windray.problems.input import Kind, TextTable
-from windray.problems.site import tables
-from windray.problems.site.energy import HOURS
-from windray.problems.site.robustness import under_turned_roses
+from windray.problems.input import Illustration, Kind, TextTable
+from windray.problems.site import figures, tables
+from windray.problems.site.robustness import (
+    CLOSE,
+    MOST_COMPARED,
+    baseline_for,
+    crowded,
+    is_compared,
+    under_every_model,
+    under_turned_roses,
+)
 from windray.problems.site.site_file import read_site
 from windray.problems.yaml_input import YamlInput
 
@@ -31,7 +36,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _GEOJSON, _IN_DEGREES, _WINDIO = "layout.geojson", "layout_wgs84.geojson", "wind_farm.yaml"
-_SAME_PLACE = 0.5  # metres, which allows for a file's rounding
 
 
 class SiteInput(YamlInput):
@@ -67,44 +71,31 @@ class SiteInput(YamlInput):
         return self.site.faults(layout)
 
     def facts(self, layout: Points, power: float) -> dict[str, Any]:
-        points = np.vstack([layout, self.site.existing])
-        figures = self._figures(float(self.site.physics.gross(points).sum()), power, len(points))
-        counts = {"count": len(layout), "existing": len(self.site.existing), "feasible": True}
-        return {"objective": power, **figures, **counts, "wake": str(self.site.physics.wake)}
+        return figures.summary(self.site, layout, power)
 
-    def evaluate(self, layout: Points) -> dict[str, Any]:
-        directions, gross, net = self.site.energy(layout)
-        points, names = np.vstack([layout, self.site.existing]), self._names_of(layout)
-        turbines = [
-            {"name": names[i], "x": x, "y": y, "existing": i >= len(layout)}
-            | self._figures(gross[:, i].sum(), net[:, i].sum(), 1)
-            for i, (x, y) in enumerate(points.tolist())
-        ]
-        by_direction = [
-            {"direction": direction} | self._figures(gross[i].sum(), net[i].sum(), len(points))
-            for i, direction in enumerate(directions.tolist())
-        ]
-        facts = self._judged(layout, self.facts(layout, float(net.sum())))
-        return facts | {"turbines": turbines, "directions": by_direction}
+    def evaluate(self, layout: Points, baseline: Points | None = None) -> dict[str, Any]:
+        site = self.site if baseline is None else replace(self.site, baseline=baseline)
+        if not is_compared(site, layout):
+            self._context.note(
+                f"with over {MOST_COMPARED} turbines, the wake models are compared only if a "
+                "baseline is named"
+            )
+        if warning := self._crowding(layout):
+            self._context.note(warning)
+        return self._judged(layout, figures.details(site, layout, self._names_of(layout)))
 
     def read_any_layout(self, path: Path | None) -> Points:
         site = self.site
         if path is None and (site.layout is not None or len(site.existing)):
             return no_points() if site.layout is None else site.layout
         if path is None or path.is_dir():
-            layout = super().read_any_layout(path)
-        else:
-            turbines = self._positions().in_file(Source(path, self._context))
-            layout, self._names = turbines.points, self._names | turbines.by_position()
-        if len(layout) <= 2 * MAX_TURBINES:  # an exported wind farm holds the existing turbines too
-            apart = np.linalg.norm(layout[:, None] - site.existing, axis=2)
-            layout = layout[apart.min(axis=1, initial=math.inf) > _SAME_PLACE]
-        if not 0 < len(layout) + len(site.existing) <= MAX_TURBINES:
-            raise InputError(f"{path}: a site has from 1 to {MAX_TURBINES:,} turbines")
-        if isinstance(grid := site.physics.climate.distribution, Weibull):
-            for x, y in layout[~grid.covers(layout)]:
-                raise InputError(f"{path}: the wind's grid does not reach ({x:.10g}, {y:.10g})")
-        return np.asarray(layout)
+            return self.checked(super().read_any_layout(path), f"{path}: ")
+        turbines = self._positions().in_file(Source(path, self._context))
+        self._names |= turbines.by_position()
+        return self.checked(turbines.points, f"{path}: ")
+
+    def checked(self, points: Points, place: str) -> Points:
+        return self.site.without_existing(points, place)
 
     def result_files(self, solution: Solution) -> dict[str, str]:
         site, layout = self.site, solution.layout
@@ -124,20 +115,33 @@ class SiteInput(YamlInput):
 
         return draw(self.site, layout)
 
-    def report_table(self, index: int, layout: Layout) -> TextTable:
-        return tables.turned_roses(under_turned_roses(self.site, layout))
+    def report_parts(self, index: int, layout: Layout) -> list[TextTable | Illustration]:
+        from windray.problems.site.flow_picture import wakes_and_turbulence
+
+        site, baseline = self.site, baseline_for(self.site, layout)
+        assert baseline
+        parts: list[TextTable | Illustration] = [wakes_and_turbulence(site, layout)]
+        if is_compared(site, layout):
+            parts.append(tables.models(under_every_model(site, layout, baseline), baseline.name))
+        parts.append(tables.turned_roses(under_turned_roses(site, layout, baseline), baseline.name))
+        if neighbours := figures.neighbours(site, layout):
+            parts.append(tables.neighbours(neighbours))
+        return parts
 
     def tables(self, facts: dict[str, Any]) -> list[TextTable]:
-        return tables.energy(facts)
+        return tables.for_evaluate(facts)
 
-    def _figures(self, gross: float, net: float, turbines: int) -> dict[str, float]:
-        full_load = turbines * self.site.physics.turbine.power.peak * HOURS / 1000
-        return {
-            "aep_mwh": float(net),
-            "gross_mwh": float(gross),
-            "wake_loss": float(1 - net / gross) if gross else 0.0,
-            "capacity_factor": float(net / full_load),
-        }
+    def verdict(self, solution: Solution) -> str | None:
+        warning = self._crowding(solution.layout)
+        return warning and f"windray: {warning}"
+
+    def _crowding(self, layout: Points) -> str | None:
+        if not (count := crowded(self.site, layout)):
+            return None
+        return (
+            f"{count} of the turbines stand within {CLOSE}D of another, where no wake model holds "
+            "and loads are high; real farms keep `min_spacing` at 4D or more"
+        )
 
     def _names_of(self, layout: Points) -> list[str]:
         """Of the new turbines, then the existing. A turbine keeps its name while it stays put."""

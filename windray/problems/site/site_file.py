@@ -7,6 +7,7 @@ import shapely
 
 from windray.core.arrays import Points, no_points
 from windray.core.climate import Weibull
+from windray.core.geometry.ellipse import Ellipse
 from windray.core.geometry.region import Region
 from windray.core.plane import MAX_TURBINES
 from windray.formats.document import Node, parse_yaml
@@ -14,24 +15,42 @@ from windray.formats.gis.areas import check_nearby
 from windray.formats.gis.crs import CoordinateFrame
 from windray.formats.gis.positions import Positions, Turbines
 from windray.formats.gis.shapes import Shapes, read_region
-from windray.formats.turbines.reader import read_turbine, with_thrust
+from windray.formats.turbines.reader import read_turbine
 from windray.formats.wind.reader import read_climate
-from windray.problems.site.energy import Physics
 from windray.problems.site.model import SiteProblem
-from windray.problems.site.wake import Iea37, Jensen
+from windray.problems.site.physics_keys import (
+    physics_of,
+    read_neighbours,
+    read_wake_key,
+    with_climate_keys,
+)
+from windray.problems.site.wake import Wake
 from windray.problems.site.windio_system import read_system
 
-_ANY_SITE = ("kind", "name", "wake", "count", "min_spacing", "crs")
+_ANY_SITE = (
+    *("kind", "name", "crs", "count", "min_spacing", "setback", "baseline"),
+    *(
+        "wake",
+        "turbulence",
+        "air_density",
+        "neighbours",
+        "interpolate_sectors",
+        "between_directions",
+    ),
+)
 _OWN_PARTS = ("turbine", "wind", "boundary", "exclusions", "existing")
+_MOST_ELONGATION = 5  # beyond it binary32 cannot keep the spacing along the long axis
 
 
 def read_site(document: Node) -> SiteProblem:
     if "wind_farm" in document:
-        site = read_system(document, document)
+        site = read_system(document, document)[0]
+        site = replace(site, physics=with_climate_keys(site.physics, document))
     else:
-        site = _with_rules(
-            _around_system(document) if "system" in document else _own_parts(document), document
-        )
+        if density := document.get("air_density"):
+            document.context.air_density = density.number(0.5, 2)
+        site, frame = _around_system(document) if "system" in document else _own_parts(document)
+        site = _with_rules(_with_physics(site, document, frame), document, frame)
     if (site.count or 0) + len(site.existing) > MAX_TURBINES:
         raise document.error(f"a site can have at most {MAX_TURBINES:,} turbines")
     middle = site.region.middle if site.region else np.zeros(2)
@@ -40,19 +59,21 @@ def read_site(document: Node) -> SiteProblem:
     return site
 
 
-def _around_system(document: Node) -> SiteProblem:
+def _around_system(document: Node) -> tuple[SiteProblem, CoordinateFrame]:
     document.only("system", *_ANY_SITE, cause="this does not go with system")
     system = parse_yaml(document["system"].file(), document.context)
-    return read_system(system, document, _wake(document["wake"]) if "wake" in document else None)
+    return read_system(system, document, _wake(document))
 
 
-def _own_parts(document: Node) -> SiteProblem:
+def _own_parts(document: Node) -> tuple[SiteProblem, CoordinateFrame]:
     document.only(*_OWN_PARTS, *_ANY_SITE, "system")
     turbine = read_turbine(document["turbine"])
     climate = read_climate(document["wind"], turbine.hub_height)
-    wake = _wake(document["wake"]) if "wake" in document else Jensen()
-    if isinstance(wake, Jensen):
-        turbine = with_thrust(turbine, document.context)
+    if climate.air_density and "air_density" not in document:
+        raise document["wind"].error(
+            f"this states an air density; to use it, add `air_density: {climate.air_density:.4g}`"
+        )
+    physics = physics_of(turbine, climate, _wake(document) or Wake(is_assumed=True), document)
     frame = CoordinateFrame.of(document, turbine.diameter)
     bounded = "boundary" in document or "exclusions" in document
     region = read_region(document, Shapes(frame, turbine.diameter)) if bounded else None
@@ -64,19 +85,56 @@ def _own_parts(document: Node) -> SiteProblem:
         points = np.vstack([existing.points, *([region.corners] if region else [])])
         for x, y in points[~grid.covers(points)]:
             raise document["wind"].error(f"the grid does not reach the site's ({x:.10g}, {y:.10g})")
-    physics, names = Physics(turbine, climate, wake), existing.by_position()
-    return SiteProblem(
-        physics, 2 * turbine.diameter, region, None, existing.points, crs=frame.crs, names=names
-    )
+    site = SiteProblem(physics, 2 * turbine.diameter, region, None, existing.points, crs=frame.crs)
+    return replace(site, names=existing.by_position()), frame
 
 
-def _with_rules(site: SiteProblem, document: Node) -> SiteProblem:
+def _with_physics(site: SiteProblem, document: Node, frame: CoordinateFrame) -> SiteProblem:
+    physics = with_climate_keys(site.physics, document)
+    if neighbours := document.get("neighbours"):
+        physics = replace(physics, neighbours=read_neighbours(neighbours, site, frame))
+    between = document.get("between_directions")
+    if between and between.flag() and not physics.climate.is_round:
+        raise between.error("this needs a rose whose sectors go evenly round")
+    return replace(site, physics=physics, continuous=between.flag() if between else None)
+
+
+def _with_rules(site: SiteProblem, document: Node, frame: CoordinateFrame) -> SiteProblem:
     diameter = site.physics.turbine.diameter
     if spacing := document.get("min_spacing"):
-        site = replace(site, min_spacing=spacing.length(diameter, diameter))
+        least, ellipse = _spacing(spacing, diameter)
+        site = replace(site, min_spacing=least, ellipse=ellipse)
+    elif "count" in document and site.min_spacing == 2 * diameter:
+        document.context.note(
+            f"{document.path} gives no `min_spacing`; using 2D. Real farms keep 4D or more"
+        )
     if count := document.get("count"):
         site = replace(site, count=count.integer(0, MAX_TURBINES))
+    if setback := document.get("setback"):
+        if not site.region:
+            raise setback.error("this needs a boundary")
+        site = replace(site, region=(region := site.region.less(setback=setback.length(diameter))))
+        if not region.area > 0:
+            raise setback.error("this leaves nothing of the site")
+    if given := document.get("baseline"):
+        points = site.without_existing(
+            Positions(frame, diameter).read(given).points, given.said("")
+        )
+        if site.region:
+            check_nearby(shapely.MultiPoint(points), site.region.boundary, given)
+        site = replace(site, baseline=points)
     return site
+
+
+def _spacing(node: Node, diameter: float) -> tuple[float, Ellipse]:
+    if not isinstance(node.value, dict):
+        return node.length(diameter, diameter), Ellipse()
+    node.only("along", "across", "direction")
+    along, across = (node[key].length(diameter, diameter) for key in ("along", "across"))
+    bearing = node["direction"].number(-360, 360) + 90 * (across > along)
+    if (elongation := max(along, across) / min(along, across)) > _MOST_ELONGATION:
+        raise node.error(f"one axis can be at most {_MOST_ELONGATION} times the other")
+    return min(along, across), Ellipse(elongation, bearing)
 
 
 def _check_existing(points: Points, region: Region | None, diameter: float, node: Node) -> None:
@@ -94,14 +152,5 @@ def _check_existing(points: Points, region: Region | None, diameter: float, node
         )
 
 
-def _wake(node: Node) -> Jensen | Iea37:
-    model = node["model"] if isinstance(node.value, dict) else node
-    k = [node["k"].number(0, 1)] if "k" in node else []
-    if model.choice(["jensen", "iea37"]) == "iea37":
-        if model is not node:
-            node.only("model", "k", cause="this model has no such key")
-        return Iea37(*k)
-    if model is not node:
-        node.only("model", "k", "rotor")
-    rotor = node["rotor"].choice(["centre", "center", "overlap"]) if "rotor" in node else "centre"
-    return Jensen(k[0] if k else Jensen().k, rotor.replace("center", "centre"))
+def _wake(document: Node) -> Wake | None:
+    return read_wake_key(document["wake"]) if "wake" in document else None

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
+from windray.formats.wording import counted
 from windray.problems.input import TextTable
 from windray.problems.site.robustness import Turn
 
@@ -10,8 +11,8 @@ _TITLES = ("gross, MWh", "net, MWh", "wake loss", "capacity factor")
 _MOST_DIRECTIONS, _SECTOR = 36, 30  # more are shown in sectors of so many degrees
 
 
-def energy(facts: dict[str, Any]) -> list[TextTable]:
-    """By turbine, by direction and in all."""
+def for_evaluate(facts: dict[str, Any]) -> list[TextTable]:
+    """By turbine, by direction, in all, by neighbour and by wake model."""
     rows = [
         (
             each["name"]
@@ -19,10 +20,12 @@ def energy(facts: dict[str, Any]) -> list[TextTable]:
             f"{each['x']:.1f}",
             f"{each['y']:.1f}",
             *_cells([each]),
+            f"{each['turbulence']:.1%}",
+            f"{each['worst_turbulence']:.1%}",
         )
         for each in facts["turbines"]
     ]
-    by_turbine = TextTable(("turbine", "x", "y", *_TITLES), rows)
+    by_turbine = TextTable(("turbine", "x", "y", *_TITLES, "turbulence", "at worst"), rows)
     sectors, grouped = defaultdict(list), len(facts["directions"]) > _MOST_DIRECTIONS
     for each in facts["directions"]:
         middle = (each["direction"] + _SECTOR / 2) // _SECTOR * _SECTOR % 360
@@ -35,10 +38,52 @@ def energy(facts: dict[str, Any]) -> list[TextTable]:
     in_all = TextTable(
         (facts["wake"], *_TITLES), [(f"all {len(facts['turbines'])} turbines", *_cells([facts]))]
     )
-    return [by_turbine, by_direction, in_all]
+    found = [by_turbine, by_direction, in_all]
+    if facts["neighbours"]:
+        found.append(neighbours(facts["neighbours"]))
+    if facts["models"]:
+        found.append(models(facts["models"], facts["baseline"]))
+    return found
 
 
-def turned_roses(turns: list[Turn]) -> TextTable:
+def neighbours(farms: list[dict[str, Any]]) -> TextTable:
+    rows = [
+        (
+            f"{each['name']} ({counted(each['count'], 'turbine')})",
+            *_cells([each]),
+            *(f"{each[key]:,.1f}" for key in ("lost_to_site_mwh", "taken_from_site_mwh")),
+        )
+        for each in farms
+    ]
+    return TextTable(
+        ("neighbour", *_TITLES, "lost to the site, MWh", "taken from the site, MWh"),
+        rows,
+        "Neighbours",
+        "Their energy is no part of the site's. What they lose is to the new turbines alone.",
+    )
+
+
+def models(results: list[dict[str, Any]], baseline: str | None) -> TextTable:
+    rows = [
+        (
+            each["wake"],
+            *(f"{each[key]:,.1f}" for key in ("aep_mwh", "unseen_aep_mwh")),
+            *(f"{each[key]:+.2%}" for key in ("gain", "unseen_gain") if each[key] is not None),
+        )
+        for each in results
+    ]
+    titles = "wake model", "net, MWh", "on unseen directions", "gain", "on unseen directions"
+    gains = f"Gains are over {baseline}. " if baseline else "With no baseline there are no gains. "
+    return TextTable(
+        titles[: len(rows[0])],
+        rows,
+        "Under every wake model",
+        f"{gains}The site's own model comes first. Unseen directions lie between those of the "
+        "search. Niayifar's model fits measurements best.",
+    )
+
+
+def turned_roses(turns: list[Turn], baseline: str) -> TextTable:
     rows = [
         (
             f"{turn.degrees:+.1f}\N{DEGREE SIGN}" if turn.degrees else "none",
@@ -52,9 +97,8 @@ def turned_roses(turns: list[Turn]) -> TextTable:
         ("turn", "net energy, MWh", "gain", "share of the gain that survives"),
         rows,
         "If the rose is turned",
-        "The gain is over the input's own layout if it has one, and otherwise over as many "
-        "turbines spread out with no regard to the wind. A gain that a small turn destroys came "
-        "from hiding between the model's directions.",
+        f"The gain is over {baseline}. A gain that a small turn destroys came from hiding between "
+        "the model's directions.",
     )
 
 

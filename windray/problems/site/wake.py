@@ -1,47 +1,72 @@
-"""The wake models; their formulas are in kernels/wakes/. Lengths are in rotor diameters.
+"""The wake models. Each is one file in kernels/wakes/models/, which also says what it needs."""
 
-`slow_down` takes each turbine's place, indexed [direction, turbine], and replaces its free speeds,
-indexed [direction, turbine, case], by the waked ones.
-"""
-
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
 
 from windray.core.arrays import Floats
-from windray.core.turbine import Curve
+from windray.core.turbine import Curve, Turbine
 from windray.devices.cpu.modules import wakes
 
 
-def induction(thrust: Curve | None, speeds: Floats) -> Floats:
-    """The deficit right behind the rotor, as a share of the free speed."""
-    assert thrust
-    values = speeds.flatten()
-    wakes().induction(values, *thrust)
-    return values.reshape(speeds.shape)
+class Model(NamedTuple):
+    """See ModelInfo in kernels/wakes/model.hpp."""
+
+    name: str
+    title: str
+    default_k: float
+    uses_thrust: bool
+    uses_turbulence: bool
+
+
+class Rotors(NamedTuple):
+    """So many of one type. With no turbine they are points, which feel wakes and have none."""
+
+    number: int
+    turbine: Turbine | None
+    height: float
+
+
+MODELS = {each[0]: Model(*each) for each in wakes().models}
+_NO_CURVE = Curve(np.empty(0), np.empty(0))
 
 
 @dataclass(frozen=True)
-class Jensen:
-    """A top hat, felt at the rotor's centre or by the part of the rotor that it overlaps."""
+class Wake:
+    name: str = "jensen"
+    given_k: float | None = None
+    rotor: str = "centre"  # where Jensen's top hat is felt, or else `overlap`
+    is_assumed: bool = False  # the input names no model
 
-    k: float = 0.04
-    rotor: str = "centre"
+    @property
+    def model(self) -> Model:
+        return MODELS[self.name]
 
-    def slow_down(self, along: Floats, aside: Floats, speeds: Floats, thrust: Curve | None) -> None:
-        assert thrust
-        wakes().jensen(along, aside, speeds, self.k, self.rotor == "overlap", *thrust)
+    @property
+    def k(self) -> float:
+        return self.model.default_k if self.given_k is None else self.given_k
+
+    def slow_down(
+        self,
+        rotors: Sequence[Rotors],
+        along: Floats,
+        aside: Floats,
+        speeds: Floats,
+        turbulence: Floats | None,
+    ) -> None:
+        """Takes each rotor's place, indexed [direction, rotor]. Replaces its free speeds and its
+        ambient turbulence, indexed [direction, rotor, case], by the waked ones."""
+        kinds = []
+        for number, turbine, height in rotors:
+            at, thrusts, idle = (turbine and turbine.thrust) or _NO_CURVE
+            curve = (np.ascontiguousarray(each, float) for each in (at, thrusts))
+            kinds.append((number, turbine.diameter if turbine else 0.0, height, *curve, idle))
+        turbulence = np.empty((0, 0, 0)) if turbulence is None else turbulence
+        model, overlap = list(MODELS).index(self.name), self.rotor == "overlap"
+        wakes().slow_down(model, self.k, overlap, kinds, along, aside, speeds, turbulence)
 
     def __str__(self) -> str:
-        return f"Jensen, k = {self.k:g}, rotor {self.rotor}"
-
-
-@dataclass(frozen=True)
-class Iea37:
-    """The simplified Gaussian wake of IEA Wind Task 37. Its thrust coefficient is always 8/9."""
-
-    k: float = 0.0324555
-
-    def slow_down(self, along: Floats, aside: Floats, speeds: Floats, thrust: Curve | None) -> None:
-        wakes().iea37(along, aside, speeds, self.k)
-
-    def __str__(self) -> str:
-        return f"IEA37 Gaussian, k = {self.k:g}"
+        growth = f", k = {self.k:g}" * bool(self.model.default_k)
+        return self.model.title + growth + f", rotor {self.rotor}" * (self.name == "jensen")

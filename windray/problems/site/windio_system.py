@@ -9,13 +9,13 @@ from windray.formats.gis.crs import CoordinateFrame
 from windray.formats.gis.positions import Positions
 from windray.formats.gis.shapes import Shapes
 from windray.formats.turbines.documents import farm_turbine, read_windio_turbine
-from windray.formats.turbines.reader import summarised, with_thrust
+from windray.formats.turbines.reader import summarised
 from windray.formats.wind.reader import reported
-from windray.formats.wind.windio import read_resource
+from windray.formats.wind.windio import air_density, read_resource
 from windray.formats.windio import farm_layout
-from windray.problems.site.energy import Physics
 from windray.problems.site.model import SiteProblem
-from windray.problems.site.wake import Iea37, Jensen
+from windray.problems.site.physics_keys import physics_of
+from windray.problems.site.wake import Wake
 from windray.problems.site.windio_wake import read_wake
 
 _SYSTEM = (
@@ -35,8 +35,13 @@ _FARM = (
 )
 
 
-def read_system(system: Node, crs_from: Node, wake: Jensen | Iea37 | None = None) -> SiteProblem:
-    """`crs_from` is the document that may name a crs. A `wake` replaces the system's analysis."""
+def read_system(
+    system: Node, crs_from: Node, wake: Wake | None = None
+) -> tuple[SiteProblem, CoordinateFrame]:
+    """`crs_from` is the document that may name a crs. A `wake` replaces the system's analysis.
+
+    The frame is for whatever else the site is given.
+    """
     site = system.only(*_SYSTEM)["site"].only(*_SITE, cause=REFUSAL)
     farm, resource, context = (
         system["wind_farm"].only(*_FARM),
@@ -44,6 +49,7 @@ def read_system(system: Node, crs_from: Node, wake: Jensen | Iea37 | None = None
         system.context,
     )
     given = farm_turbine(farm)
+    context.air_density = context.air_density or air_density(resource)
     turbine = summarised(read_windio_turbine(given), given.path, context)
     climate = read_resource(resource, turbine.hub_height)
     reported(climate, resource, resource.path, turbine.hub_height, has_options=False)
@@ -58,12 +64,17 @@ def read_system(system: Node, crs_from: Node, wake: Jensen | Iea37 | None = None
     count = len(own.points) if own else None
     if number := design and design.get("number_turbines"):
         count = number.integer(1, MAX_TURBINES)
-    wake = wake or read_wake(system, resource)
-    physics = Physics(
-        with_thrust(turbine, context) if isinstance(wake, Jensen) else turbine, climate, wake
-    )
+    physics = physics_of(turbine, climate, wake or read_wake(system, resource), system)
     layout, names = (own.points, own.by_position()) if own else (None, {})
-    return SiteProblem(physics, spacing, region, count, layout=layout, crs=frame.crs, names=names)
+    return SiteProblem(
+        physics,
+        spacing,
+        region,
+        count,
+        layout=layout,
+        crs=frame.crs,
+        names=names,
+    ), frame
 
 
 def _optimisation(system: Node) -> tuple[Node | None, Node | None]:

@@ -2,9 +2,12 @@
 
 import re
 
+import numpy as np
+
 from windray.formats.document import REFUSAL, Node
 from windray.formats.wind.windio import mean_turbulence
-from windray.problems.site.wake import Iea37, Jensen
+from windray.formats.wording import listed
+from windray.problems.site.wake import Wake
 
 _ATTRIBUTES = (
     *("analysis", "analyses", "flow_model", "model_outputs_specification", "outputs"),
@@ -25,27 +28,31 @@ _KEYS = {
     ),
 }
 # Each setting that matters, with the one value that we can follow it for.
-_FIXED_CHOICES = {
-    ("axial_induction_model",): "1D",
-    ("blockage_model", "name"): "None",
-    ("superposition_model", "ws_superposition"): "Squared",
-}
+_FIXED_CHOICES = {("axial_induction_model",): "1D", ("blockage_model", "name"): "None"}
 _JENSEN = re.compile(r"(n\.? ?o\.? ?)?jensen( wake)?( model)?|noj|park", re.IGNORECASE)
 _GAUSSIAN = re.compile(r"bastankhah(2014|\W?s gaussian.*)?", re.IGNORECASE)
+_NIAYIFAR = re.compile(r"niayifar(\W?(gaussian|port[eé]\W?agel))?(\W?2016)?", re.IGNORECASE)
+_TURBOPARK = re.compile(r"turbopark(\W?gauss(ian)?)?|nygaard\W?2022", re.IGNORECASE)
+_NIAYIFAR_GROWTH = 0.003678, 0.3837  # k = the first + the second * TI
+_CRESPO = 0.73, 0.8325, 0.0325, -0.32
 _PLAUSIBLE_K = 0.01, 0.15
 _CONVENTIONS = "windIO's schema has k = k_a + k_b * TI, but foxes and WIFA have k = k_a * TI + k_b"
 _WAY_ROUND = "a site file with `system:` and `wake:` can name another model"
 
 
-def read_wake(system: Node, resource: Node) -> Jensen | Iea37:
+def read_wake(system: Node, resource: Node) -> Wake:
     attributes = system.get("attributes")
     analysis = attributes.only(*_ATTRIBUTES).first("analysis", "analyses") if attributes else None
     model = _checked(analysis).first("wind_deficit_model", "wake_model") if analysis else None
-    if not (analysis and model):
-        wake = Jensen(rotor=_rotor(analysis))
-        system.context.note(f"{system.path} names no wake model; using {wake}")
+    if model:
+        model.only(
+            "name", "wake_expansion_coefficient", "k", "use_effective_ws", "ceps", cause=REFUSAL
+        )
+    if analysis and model and (wake := _with_turbulence(model, analysis)):
         return wake
-    model.only("name", "wake_expansion_coefficient", "k", "use_effective_ws", "ceps", cause=REFUSAL)
+    _require(analysis and analysis.get("superposition_model", "ws_superposition"), "Squared")
+    if not (analysis and model):
+        return Wake(rotor=_rotor(analysis), is_assumed=True)
     _require(model.get("use_effective_ws"), "False")
     name, k = model["name"], _expansion(model, analysis, resource)
     if _GAUSSIAN.fullmatch(str(name.value)):
@@ -54,17 +61,60 @@ def read_wake(system: Node, resource: Node) -> Jensen | Iea37:
             "Bastankhah2014 is taken in IEA Task 37's form, with Ct = 8/9"
             + " and no ceps" * ("ceps" in model)
         )
-        return Iea37() if k is None else Iea37(k)
+        return Wake("iea37", k)
     if not _JENSEN.fullmatch(str(name.value)):
         raise name.error(
-            f"{name.value!r} is not supported; it must be Jensen or Bastankhah2014, or {_WAY_ROUND}"
+            f"{name.value!r} is not supported; it must be Jensen, Bastankhah2014, Niayifar "
+            f"or TurbOPark, or {_WAY_ROUND}"
         )
     if k is None:
         model.note(
-            f"no k is given, so it is {Jensen.k:g}; "
+            f"no k is given, so it is {Wake().k:g}; "
             "a site file with `system:` and `wake:` can give another"
         )
-    return Jensen(Jensen.k if k is None else k, _rotor(analysis))
+    return Wake("jensen", k, _rotor(analysis))
+
+
+def _with_turbulence(model: Node, analysis: Node) -> Wake | None:
+    """windIO has no name for Niayifar's model, but spells it as Bastankhah's with a k that follows
+    Crespo and Hernández's turbulence."""
+    name, growth = str(model["name"].value), model.first("wake_expansion_coefficient", "k")
+    added = analysis.get("turbulence_model", "name")
+    pair = [each.number() for key in ("k_a", "k_b") if growth and (each := growth.get(key))]
+    is_free = bool(growth and "free_stream_ti" in growth and growth["free_stream_ti"].value is True)
+    # The schema and its users disagree on which is which, but these two cannot be mistaken.
+    grows_alike = (
+        len(pair) == 2 and np.allclose(sorted(pair), _NIAYIFAR_GROWTH, rtol=0.1) and not is_free
+    )
+    is_spelt = _GAUSSIAN.fullmatch(name) and grows_alike and added and added.value != "None"
+    if _NIAYIFAR.fullmatch(name) or is_spelt:
+        if growth and not grows_alike:
+            raise growth.error(f"{REFUSAL}; Niayifar's k is 0.003678 + 0.3837 * the local TI")
+        if growth and sorted(pair) != list(_NIAYIFAR_GROWTH):
+            growth.note("this is taken as Niayifar's k = 0.003678 + 0.3837 * TI")
+        _require(added, "CrespoHernandez")
+        _require(analysis.get("superposition_model", "ti_superposition"), "Max")
+        given = added and analysis["turbulence_model"].first("coefficents", "coefficients")
+        if given and not np.allclose(given.array(4), _CRESPO, rtol=0.1):
+            raise given.error(f"{REFUSAL}; Niayifar's are {listed(_CRESPO)}")
+        wake, wanted = Wake("niayifar"), ("Linear", "True", "0.2")
+    elif _TURBOPARK.fullmatch(name):
+        if growth:
+            raise growth.error(f"{REFUSAL}; TurbOPark's wake grows by a law of its own")
+        wake, wanted = Wake("turbopark"), ("Squared", "False", "0.25")
+    else:
+        return None
+    settings = (
+        analysis.get("superposition_model", "ws_superposition"),
+        model.get("use_effective_ws"),
+        model.get("ceps"),
+    )
+    for setting, value in zip(settings, wanted, strict=True):
+        _require(setting, value)
+    averaging = analysis.get("rotor_averaging", "wake_averaging")
+    if averaging and averaging.choice(["center", "grid"]) == "center":
+        averaging.note(f"{wake}'s wake is averaged over the rotor, as the model was published")
+    return wake
 
 
 def _checked(analysis: Node) -> Node:
@@ -111,7 +161,7 @@ def _expansion(model: Node, analysis: Node, resource: Node) -> float | None:
     given.only("k_a", "k_b", "free_stream_ti")
     k_a, k_b = (
         given[key].number(0, 1) if key in given else usual
-        for key, usual in (("k_a", Jensen.k), ("k_b", 0.0))
+        for key, usual in (("k_a", Wake().k), ("k_b", 0.0))
     )
     turbulence = mean_turbulence(resource)
     k, reversed_k = k_a, None if turbulence is None else k_a * turbulence[0] + k_b

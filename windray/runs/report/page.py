@@ -9,7 +9,7 @@ import jinja2
 
 from windray.core.arrays import Layout
 from windray.core.errors import InputError
-from windray.problems.input import Input
+from windray.problems.input import Illustration, Input
 from windray.runs.comparison import Comparison, Instance, Verdict
 from windray.runs.journal import Journal
 from windray.runs.report import plots
@@ -56,5 +56,8 @@ def _describe(instance: Instance, job: Journal, source: Input, layout: Layout) -
         "solution": job.best()[index],
         "first": next(each for each in job.solutions if each["problem"] == index),
         "picture": png(source.picture(index, layout)),
-        "table": source.report_table(index, layout),
+        "parts": [
+            (part, png(part.figure) if isinstance(part, Illustration) else None)
+            for part in source.report_parts(index, layout)
+        ],
     }

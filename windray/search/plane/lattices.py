@@ -83,6 +83,8 @@ def _nodes(plane: Plane, count: int, genes: Floats) -> Floats:
     cos, sin = math.cos(math.pi * angle), math.sin(math.pi * angle)
     cell = np.array([[1, 0], [0.5 + shears * (shear - 0.5), height]]) * math.sqrt(area / height)
     basis = cell @ np.array([[cos, sin], [-sin, cos]])
+    if plane.is_packing:
+        basis = plane.ellipse.stretched(basis) / math.sqrt(plane.ellipse.elongation)
     spots = plane.ground.spots[: _SPOTS_PER_TURBINE * count]
     indices = np.rint(spots @ np.linalg.inv(basis) - genes[4:]).astype(np.int32)
     distinct = np.unique(indices.view(np.int64)).view(np.int32).reshape(-1, 2)
