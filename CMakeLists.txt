@@ -27,7 +27,7 @@ file(GLOB wake_models CONFIGURE_DEPENDS windray/kernels/wakes/models/*.hpp)
 list(TRANSFORM wake_models REPLACE "(.+)" "#include \"\\1\"\n")
 list(JOIN wake_models "" includes)
 file(CONFIGURE OUTPUT wake_models.hpp CONTENT "@includes@" @ONLY)
-add_module(_wakes wakes.cpp -O2 -ftree-vectorize)
+add_module(_wakes wakes.cpp -O2 -ftree-vectorize -fno-trapping-math)
 target_include_directories(_wakes PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 
 add_module(_host host.cpp -O1) # little of it is hot, and set-up must stay short

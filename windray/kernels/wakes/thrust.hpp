@@ -1,7 +1,7 @@
 // A turbine's thrust coefficient, which is linear between its points.
 #pragma once
 
-#include <algorithm>
+#include <cstddef>
 
 namespace windray::wakes {
 
@@ -10,9 +10,11 @@ struct ThrustCurve {
   size_t size;
   double idle;  // beyond the first and last speed
 
-  double at(double speed) const {
+  // The search begins at `i`, and leaves it at the speed's place. Cases mostly come in order.
+  double at(double speed, size_t& i) const {
     if (!size || speed < speeds[0] || speed > speeds[size - 1]) return idle;
-    const size_t i = std::upper_bound(speeds, speeds + size, speed) - speeds - 1;
+    while (speed < speeds[i]) --i;
+    while (i + 1 < size && speed >= speeds[i + 1]) ++i;
     if (i == size - 1) return values[i];
     const double slope = (values[i + 1] - values[i]) / (speeds[i + 1] - speeds[i]);
     return values[i] + slope * (speed - speeds[i]);

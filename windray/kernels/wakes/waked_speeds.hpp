@@ -32,7 +32,7 @@ void slow_down(const Options& options, const FlowCases& flow) {
     double along, aside, height, inverse_diameter;
     double reach, growth;  // a cone that holds its wake in every case
   };
-  const Model model(options);
+  Model model(options);
   const size_t count = flow.rotors.size(), cases = flow.cases;
   std::vector<size_t> order(count);
   std::vector<Source> sources;
@@ -61,7 +61,7 @@ void slow_down(const Options& options, const FlowCases& flow) {
         model.add(gap, &wakes[s * cases], {cases, speeds, loads.data(), added.data()});
       }
       Source own{along[i], aside[i], rotor.height, 1 / rotor.diameter, 0, 0};
-      for (size_t c = 0; c < cases; ++c) {
+      for (size_t c = 0, place = 0; c < cases; ++c) {
         const double free = speeds[c], ambient = flow.turbulence ? flow.turbulence[first + c] : 0;
         const double turbulence =
             added[c] ? std::sqrt(square(ambient) + square(added[c])) : ambient;
@@ -69,7 +69,7 @@ void slow_down(const Options& options, const FlowCases& flow) {
         if (flow.turbulence) flow.turbulence[first + c] = turbulence;
         if (!rotor.diameter) continue;
         wakes.push_back(
-            model.wake({free, speeds[c], rotor.thrust->at(speeds[c]), ambient, turbulence}));
+            model.wake({free, speeds[c], rotor.thrust->at(speeds[c], place), ambient, turbulence}));
         const Cone cone = model.cone(wakes.back());
         own.reach = std::max(own.reach, cone.radius * rotor.diameter);
         own.growth = std::max(own.growth, cone.growth);

@@ -21,7 +21,7 @@ struct Iea37 {
   void add(const Gap& gap, const Wake* wakes, const Receiver& rotor) const {
     const double sigma = k * gap.ahead + kStart;
     const double share =
-        square(gaussian_depth(8.0 / 9, sigma)) * std::exp(-square(gap.aside / sigma));
+        square(induction(1 / (9 * square(sigma)))) * std::exp(-square(gap.aside / sigma));
     for (size_t c = 0; c < rotor.cases; ++c) rotor.loads[c] += share * wakes[c];
   }
 };

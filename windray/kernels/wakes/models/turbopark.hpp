@@ -2,6 +2,7 @@
 // own, which fades. The ground is a mirror.
 #pragma once
 
+#include "../gaussian.hpp"
 #include "../waked_speeds.hpp"
 
 namespace windray::wakes {
@@ -41,13 +42,13 @@ struct Turbopark {
   }
 
   void add(const Gap& gap, const Wake* wakes, const Receiver& rotor) const {
-    for (size_t c = 0; c < rotor.cases; ++c) {
-      const double sigma = width(wakes[c], gap.ahead);
-      const double depth = rotor.free_speeds[c] * gaussian_depth(wakes[c].thrust, sigma);
-      rotor.loads[c] +=
-          square(depth) * (square(gaussian_mean(sigma, gap.aside, gap.radius)) +
-                           square(gaussian_mean(sigma, gap.mirror_aside, gap.radius)));
-    }
+    const auto here = [&](const Wake& wake) { return width(wake, gap.ahead); };
+    const auto use = [&](const GaussianBatch& batch) {
+      for (size_t i = 0, c = batch.first; i < batch.size; ++i, ++c)
+        rotor.loads[c] += square(rotor.free_speeds[c] * batch.deficit[i]);
+    };
+    for_each_batch(wakes, rotor.cases, gap.aside, gap.radius, here, use);
+    for_each_batch(wakes, rotor.cases, gap.mirror_aside, gap.radius, here, use);
   }
 };
 
