@@ -30,6 +30,7 @@ file(CONFIGURE OUTPUT wake_models.hpp CONTENT "@includes@" @ONLY)
 add_module(_wakes wakes.cpp -O2 -ftree-vectorize -fno-trapping-math)
 target_include_directories(_wakes PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 
+add_module(_cables cables.cpp -O2)
 add_module(_host host.cpp -O1) # little of it is hot, and set-up must stay short
 
 # One module for each SIMD level: no inline function built for a newer CPU can leak into an older
@@ -37,6 +38,7 @@ add_module(_host host.cpp -O1) # little of it is hot, and set-up must stay short
 add_module(_grid_baseline grid.cpp)
 add_module(_plane_baseline plane.cpp)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  target_compile_options(_plane_baseline PRIVATE -O1) # only CPUs from before 2013 run it
   set(avx2 -mavx2 -mfma -mbmi -mpopcnt)
   add_module(_grid_avx2 grid.cpp ${avx2})
   add_module(_plane_avx2 plane.cpp ${avx2}) # the plane is tuned for at most eight lanes

@@ -23,6 +23,7 @@ workers: auto # CPU actors on each node, which share its cores as threads
 cores: auto # what CPU affinity, the batch system and the container allow
 out: .
 start: null # a folder of layouts to continue from
+site: {} # site.KEY=VALUE changes a key of a YAML input, as in site.costs.cable_per_m=600
 
 cluster:
   address: null # of a running Ray cluster to join; by default Ray starts here, on loopback

@@ -43,7 +43,9 @@ def test_nvrtc_compiles_every_kernel_without_spills(architecture):
 
 @needs_cupy
 @pytest.mark.slow
-@pytest.mark.parametrize("model", ["Gaussian", "TopHat", "Fitted"])  # these need most registers
+@pytest.mark.parametrize(
+    "model", ["Gaussian", "TopHat", "Niayifar", "Fitted"]
+)  # these need most registers
 def test_nvrtc_compiles_the_planes_kernels_without_spills(model):
     spills = {name: used["spills"] for name, used in nvrtc.resources("sm_90", model).items()}
     assert spills == dict.fromkeys(signatures.PLANE_KERNELS, 0)
@@ -53,10 +55,20 @@ def test_the_planes_structs_and_constants_match_the_source():
     kinds = {structs.INT: "int", structs.FLOAT: "float", structs.RASTER: "Raster"}
     facts = [
         f"kVacant == {plane.VACANT} && Relaxation::kVectors == {plane._RELAX_VECTORS}",
+        f"Tree::kFloats == {plane._TREE_FLOATS}",
+        f"Loads<Niayifar>::kArraysEach == {plane._TURBULENT_ARRAYS}",
         f"sizeof(Direction) == {4 * (2 + 3 * CURVE_PIECES)}",
         f"Wake::kPiecesPerDeficit == {PIECES_PER_DEFICIT}",
     ]
-    for name in ("Raster", "Plane", "Batch", "BatchSettings"):
+    for name in (
+        "Raster",
+        "FittedWake",
+        "TurbulentWake",
+        "Plane",
+        "Pattern",
+        "Batch",
+        "BatchSettings",
+    ):
         struct = getattr(structs, re.sub("(?<=.)(?=[A-Z])", "_", name).upper())
         facts.append(f"sizeof({name}) == {struct.itemsize}")
         for member, (kind, offset) in struct.fields.items():

@@ -12,7 +12,7 @@ import pytest
 from site_support import table
 from support import record_here, windray
 
-from windray.problems.kinds import KINDS, kind_named
+from windray.problems.kinds import KINDS, kinds_named
 
 NEW_KIND = Path(__file__).with_name("new_kind")
 
@@ -37,7 +37,7 @@ def test_a_new_kind_is_solved_judged_drawn_and_tracked(tmp_path, monkeypatch):
 
 
 def test_each_kind_stands_in_the_table_under_its_own_name():
-    assert [kind_named(name).name for name in KINDS] == list(KINDS)
+    assert [kinds_named(name)[""].name for name in KINDS] == list(KINDS)
 
 
 def test_a_contest_run_imports_nothing_that_only_others_need(tmp_path):

@@ -16,6 +16,7 @@ settings, as key=value (--cfg job lists all):
   out         folder for the results (.)
   start       a result folder, or a layout's file, to continue from
   work        budget in moves scored, under which a seed repeats exactly
+  site.KEY    changes a key of a site file, as in site.count=40
   tracking    mlflow or none (mlflow)
   experiment  a ready sweep: algorithms, seeds, heat or cooling
 

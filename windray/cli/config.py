@@ -22,6 +22,9 @@ _TEXT_SETTING = re.compile(
     r"(out|start|cluster\.address|tracking\.uri|tracking\.experiment)=(?!null$)([^'\"].*)",
     re.DOTALL,
 )
+# Any key of a YAML input, which Hydra's tree of settings knows nothing of.
+_SITE_KEY = re.compile(r"\+{0,2}site\.[^=]+=")
+_SEVERAL = "several values need -m, which sweeps over them; a list is written [a,b]"
 
 
 class Composer:
@@ -43,6 +46,11 @@ class Composer:
         for match in filter(None, map(_TEXT_SETTING.fullmatch, overrides)):
             section, _, name = match[1].rpartition(".")
             setattr(getattr(settings, section) if section else settings, name, match[2])
+        for each in overrides:
+            if _SITE_KEY.match(each):
+                if (parsed := parse_override(each)) is None or parsed.is_sweep_override():
+                    raise InputError(f"{each}: {_SEVERAL}")
+                settings.site[each.partition("=")[0].partition(".")[2]] = parsed.value()
         return settings
 
     def hydra(self, overrides: Sequence[str]) -> dict[str, Any]:
@@ -50,7 +58,11 @@ class Composer:
         return _plain(self._compose(overrides).hydra)
 
     def _compose(self, overrides: Sequence[str]) -> DictConfig:
-        for_hydra = [each for each in map(_checked, overrides) if not _TEXT_SETTING.fullmatch(each)]
+        for_hydra = [
+            each
+            for each in map(_checked, overrides)
+            if not (_TEXT_SETTING.fullmatch(each) or _SITE_KEY.match(each))
+        ]
         with initialize_config_module("windray.conf", version_base="1.3"):
             try:
                 return compose("config", self._search + for_hydra, return_hydra_config=True)
@@ -100,7 +112,7 @@ def _explain(error: Exception, key: str) -> str:
         return " ".join(str(error).split())
     message = str(error.__cause__ or error).splitlines()[0]
     if message.startswith("Ambiguous value"):
-        return "several values need -m, which sweeps over them; a list is written [a,b]"
+        return _SEVERAL
     if message.startswith("Key ") and key.startswith("hydra.sweeper."):
         return "this sweeper has no such key; `--cfg hydra` lists those of hydra/sweeper=optuna"
     if message.startswith("Key ") and " not in " in message and key != "experiment":

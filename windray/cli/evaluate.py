@@ -23,7 +23,7 @@ def run(arguments: Namespace) -> int:
     elif tables := source.tables(facts):
         for table in tables:
             if table.explanation:
-                print(textwrap.fill(f"{table.heading}. {table.explanation}", 100))
+                print(textwrap.fill(f"{table.heading}. {table.explanation}".lstrip(". "), 100))
             print_table(table.titles, table.rows)
     else:
         shown = (key for key in facts if key not in ("version", "kind", "faults"))

@@ -45,7 +45,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _run_once(settings: Settings, path: Path, started: float, stop: threading.Event) -> int:
-    job, clock = Job(open_input(path), settings), Clock(settings.time_limit, started)
+    job, clock = Job(open_input(path, settings.site), settings), Clock(settings.time_limit, started)
     tracker = Tracker(settings.tracking) if settings.tracking.enabled else None
     status, _, journal = job.run(settings.out, clock, stop, tracker)
     if tracker and not journal.failure:
@@ -63,7 +63,8 @@ def _sweep(
     from windray.runs.tuning import Tuning, tune
 
     plan = sweeper.plan(composer, overrides)
-    sources = [open_input(path) for path in inputs]
+    first = plan.compose({}) if isinstance(plan, Tuning) else plan[0].settings
+    sources = [open_input(path, first.site) for path in inputs]
     if isinstance(plan, Tuning):
         return tune(sources, plan, stop)
     return run_every_job(sources, plan, stop)

@@ -66,6 +66,10 @@ def _tuning(composer: Composer, values: Mapping[str, _Values], sweeper: dict[str
     seeds = swept.pop("seed", None)
     if isinstance(seeds, Interval):
         raise InputError(f"seed={seeds}: seeds are not tuned; list those that each trial runs on")
+    for key in (key for key in swept if key.startswith("site.")):
+        raise InputError(
+            f"{key}: tuning compares settings on one problem; sweep a site's keys with -m alone"
+        )
     if not swept:
         raise InputError("there is nothing to tune; give a key a range, as in 'key=interval(1,2)'")
     for key, each in swept.items():

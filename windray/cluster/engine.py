@@ -24,7 +24,7 @@ from windray.devices.cpu.device import Cpu
 from windray.devices.cuda.runtime import NoGpuError, count_gpus
 from windray.portfolio.coordinator import Coordinator, WorkerThread
 from windray.portfolio.cores import divide_cores
-from windray.portfolio.first_layout import pack_first_layout
+from windray.portfolio.first_layout import pack_first_layout, pattern_first_layout
 from windray.portfolio.lockstep import SimulatedClock, run_in_lockstep
 from windray.portfolio.plans import WorkerOffer
 from windray.portfolio.shared_coordinator import SharedCoordinator
@@ -102,7 +102,14 @@ class Engine:
             return outcome
         if space.given is not None:
             return Outcome(space.given, 0.0, 0.0)
-        return pack_first_layout(space, task, self._settings.algorithm, self._clock, self._stop)
+        find = pattern_first_layout if space.pattern else pack_first_layout
+        return find(
+            space.with_count(space.least_count),
+            task,
+            self._settings.algorithm,
+            self._clock,
+            self._stop,
+        )
 
     def _has_time_for_ray(self) -> bool:
         cluster = self._settings.cluster

@@ -29,6 +29,7 @@ class TaskDone:
     gain: float  # to the problem's best power
     start_worker: str | None  # who found the layout that the task started from
     start_power: float  # that layout's power, as the task's worker measured it
+    figures: dict[str, float] | None = None  # of the layout that it found; see `Appraiser`
 
 
 @dataclass(frozen=True)

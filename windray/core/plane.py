@@ -9,33 +9,14 @@ from numpy.typing import NDArray
 
 from windray.core.arrays import Floats, Points, no_points
 from windray.core.geometry.ellipse import Ellipse
+from windray.core.geometry.pattern import Pattern
+from windray.core.raster import Raster
 
 MAX_TURBINES = 2000  # fixed ones included; every step costs time in proportion to them
 CURVE_PIECES, PIECES_PER_DEFICIT = 8, 12.5  # as in kernels/plane/models.hpp
-MODELS = ("Gaussian", "TopHat", "Fitted", "Ising", "Overlap")
+MODELS = ("Gaussian", "TopHat", "Niayifar", "Fitted", "Ising", "Overlap")
 
 _MARGIN = 1e-6  # of the largest coordinate: eight units in binary32's last place
-
-
-@dataclass(frozen=True, eq=False)
-class Raster:
-    """Values at the nodes of a grid, indexed [y, x], that spans a box."""
-
-    values: Floats
-    south_west: Floats
-    north_east: Floats
-
-    @property
-    def nodes_per_unit(self) -> Floats:
-        return np.asarray(
-            (np.array(self.values.shape[::-1]) - 1) / (self.north_east - self.south_west)
-        )
-
-    def near(self, points: Points) -> Floats:
-        """The value at the nearest node."""
-        column, row = np.rint((points - self.south_west) * self.nodes_per_unit).astype(int).T
-        rows, columns = self.values.shape
-        return np.asarray(self.values[row.clip(0, rows - 1), column.clip(0, columns - 1)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +42,15 @@ class FittedWake(NamedTuple):
     reach: float = 0.0
 
 
+class TurbulentWake(NamedTuple):
+    """See TurbulentWake in kernels/plane/plane.hpp."""
+
+    ambient: float = 0.0
+    thrust: float = 0.0
+    start: float = 0.0
+    added: float = 0.0
+
+
 class Rose(NamedTuple):
     """Where the wind blows to, and what is lost there; see Direction in kernels/plane/plane.hpp."""
 
@@ -70,6 +60,7 @@ class Rose(NamedTuple):
     edge_width: float = 0.0
     blur: float = 0.0
     fitted: FittedWake = FittedWake()
+    turbulent: TurbulentWake = TurbulentWake()
 
     @classmethod
     def one_way(
@@ -78,6 +69,14 @@ class Rose(NamedTuple):
         curves = np.zeros((2, 3, CURVE_PIECES))
         curves[0, : len(polynomial), 0] = polynomial
         return cls(np.array([direction, np.negative(direction)]), curves, spread)
+
+
+class PlaneCosts(NamedTuple):
+    """In the yields of a lone turbine."""
+
+    by_place: Raster  # of one turbine, about 0
+    tree_price: float  # see kernels/plane/tree.hpp
+    substation: Floats
 
 
 # At an angle that no row of a start shares, so that each pair has one disc ahead of the other.
@@ -103,6 +102,9 @@ class Plane:
     sketch: Rose | None = None  # fewer directions, for all but the last touches
     yields: Raster | None = None  # of a lone turbine, about 1
     ellipse: Ellipse = field(default_factory=Ellipse)  # the discs' shape
+    costs: PlaneCosts | None = None
+    pattern: Pattern | None = None  # whose `least_gap` is in `unit`s
+    fewest: int | None = None  # if the count is to be chosen, from this up to one for every radius
     judging_cells: int = 0  # see `cells`; by default as for Jensen's wake under the `rose`
 
     @property
@@ -111,11 +113,22 @@ class Plane:
 
     @property
     def least_count(self) -> int:
-        return 0 if self.as_many_as_fit else self.count
+        return 0 if self.as_many_as_fit else self.fewest or self.count
+
+    def with_count(self, count: int) -> "Plane":
+        given = self.given if self.given is not None and len(self.given) == count else None
+        return replace(
+            self, radii=self.radii[:count], start=self.start[:count], given=given, fewest=None
+        )
 
     @property
     def is_packing(self) -> bool:
         return self.model == "Overlap"
+
+    @property
+    def is_linearised(self) -> bool:
+        """Whether the kernels find a move's gain only to first order."""
+        return self.model == "Niayifar"
 
     @property
     def is_discrete(self) -> bool:
@@ -139,9 +152,8 @@ class Plane:
         """The question of how many of the turbines fit at all."""
         axis, is_round = self.ellipse.axis, self.ellipse.elongation == 1
         rose = _ANY_WAY if is_round else Rose.one_way((axis[0], axis[1]), ())
-        return replace(
-            self, model="Overlap", as_many_as_fit=True, rose=rose, sketch=None, yields=None
-        )
+        bare = replace(self, sketch=None, yields=None, costs=None, pattern=None)
+        return replace(bare, model="Overlap", as_many_as_fit=True, rose=rose)
 
     def to_local(self, points: Points) -> NDArray[np.float32]:
         return ((points - self.origin) / self.unit).astype(np.float32)

@@ -1,6 +1,6 @@
 """What the engine needs to know of a problem, whatever its wake model or file format."""
 
-from typing import Protocol, TypeAlias
+from typing import Protocol, TypeAlias, runtime_checkable
 
 from windray.core.arrays import Layout
 from windray.core.grid import Grid
@@ -25,3 +25,11 @@ class Problem(Protocol):
 
     def upper_bound(self) -> float:
         """A power that no layout exceeds."""
+
+
+@runtime_checkable
+class Appraiser(Protocol):
+    """A problem that has more to say of each layout that is tried."""
+
+    def appraise(self, layout: Layout) -> tuple[float, dict[str, float]]:
+        """The `power`, and the figures for the journal."""

@@ -239,6 +239,7 @@ class Settings:
     out: str
     start: str | None
     work: float | None
+    site: dict[str, Any]
     time_limit: float = _within(_TINY)
 
 
@@ -285,7 +286,7 @@ def _check_ranges(section: Any, prefix: str) -> None:
     for entry in fields(section):
         key, value = prefix + entry.name, getattr(section, entry.name)
         value = list(value.values()) if isinstance(value, Mapping) else value
-        if value == []:
+        if value == [] and key != "site":
             raise InputError(f"{key} is empty")
         low, high = entry.metadata.get("range", (None, None))
         for item in value if isinstance(value, list) else [value]:

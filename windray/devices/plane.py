@@ -7,6 +7,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from windray.core.arrays import Floats
 from windray.core.plane import Plane, PlaneRegion, Rose
+from windray.core.raster import Raster
 from windray.devices.farm import PADDING, whole_packs
 from windray.devices.quota import Quota
 from windray.devices.structs import BATCH, BATCH_SETTINGS, PLANE
@@ -18,9 +19,12 @@ Layouts: TypeAlias = NDArray[np.float32]
 VACANT = 2.0**20
 NO_PLACE = -1e29
 _RELAX_VECTORS = 15
+_TREE_FLOATS = 3 + PADDING
+_TURBULENT_ARRAYS = 7
 
 _PAIRS_PER_MOVE = 4  # pairs of turbines, in one direction, that cost what a move on a grid does
 _CALL_MOVES = 4000
+_TURBULENT_COST = 3
 
 
 class BatchSettings(NamedTuple):
@@ -35,6 +39,7 @@ class BatchSettings(NamedTuple):
     most_radius: float = 1.0
     far_radius: float = 1.0
     jump_share: float = 0.0
+    pattern: tuple[float, ...] = (0,) * 8
 
 
 class Population(NamedTuple):
@@ -85,8 +90,11 @@ class PlaneKernels:
         self._memory = memory
         self._arrays: list[Any] = []  # that the structs point to
         stride = whole_packs(plane.count + len(plane.fixed))
-        self._ints_each = stride + PADDING
-        self._floats_each = stride * max(3 + len(plane.rose.directions), 2 * _RELAX_VECTORS)
+        self._ints_each = 2 * stride + PADDING
+        tree = _TREE_FLOATS + 1 if plane.costs else 0
+        loads = len(plane.rose.directions)
+        loads = _TURBULENT_ARRAYS * (loads + 1) if plane.is_linearised else loads
+        self._floats_each = stride * max(3 + loads + tree, 2 * _RELAX_VECTORS)
         # How many layouts the device works on at once.
         self.width = quota.teams_of(4 * (self._ints_each + self._floats_each))
         self._ints = memory.empty(self.width * self._ints_each, np.int32)
@@ -96,7 +104,10 @@ class PlaneKernels:
 
     @property
     def directions(self) -> int:
-        return len(self._roses[self.sketching].directions)
+        """Weighted by their cost."""
+        return len(self._roses[self.sketching].directions) * (
+            _TURBULENT_COST if self.plane.is_linearised else 1
+        )
 
     def evaluate(self, layouts: Layouts) -> Population:
         """A value is the farm's yield, counted in lone turbines."""
@@ -151,23 +162,28 @@ class PlaneKernels:
         ), places
 
     def _describe(self, rose: Rose, stride: int) -> NDArray[Any]:
-        plane, ground, yields = self.plane, self.plane.ground, self.plane.yields
+        plane, ground, costs = self.plane, self.plane.ground, self.plane.costs
         edges, radii = _edges(ground), np.concatenate([plane.fixed_radii, plane.radii])
         directions = np.hstack([rose.directions, rose.curves.reshape(len(rose.curves), -1)])
-        raster: tuple[float, ...] = (0,) * 7
-        if yields:
-            shape = yields.values.shape[::-1]
-            raster = (self._keep(yields.values), *shape, *yields.south_west, *yields.nodes_per_unit)
         arrays = (edges, directions, ground.spots, plane.fixed)
         described = (
             *map(self._keep, (*arrays, np.pad(radii, (0, stride - len(radii))))),
-            raster,
+            self._raster(costs.by_place if costs else None),
+            self._raster(plane.yields),
             *map(len, arrays),
             *(ground.circle, plane.discs_inside, plane.margin, *plane.ellipse.eccentricity),
             *(rose.spread, rose.edge_width, rose.blur),
             (*rose.fitted.width, *rose.fitted.dilution, rose.fitted.reach),
+            tuple(rose.turbulent),
+            *((costs.tree_price, *costs.substation) if costs else (0, 0, 0)),
         )
         return np.array([described], PLANE)
+
+    def _raster(self, raster: Raster | None) -> tuple[float, ...]:
+        if not raster:
+            return (0,) * 7
+        shape = raster.values.shape[::-1]
+        return self._keep(raster.values), *shape, *raster.south_west, *raster.nodes_per_unit
 
     def _keep(self, array: Floats) -> int:
         self._arrays.append(self._memory.upload(array.astype(np.float32)))

@@ -16,6 +16,7 @@ from windray.devices.farm import AnnealSlice, BeamPass, Rows
 from windray.devices.plane import VACANT, BatchSettings
 
 _TOLERANCE = 1e-3  # of a lone turbine's power
+_LINEARISED_TOLERANCE = 0.02  # for the gain of a move
 _PROPOSALS = np.array([[1, 1, 4, 2, 16], [0, 1, 8, 3, 16]], np.int32)
 _WALK = TabuSettings([4], 4, [2], windows=4, half_columns=4, half_rows=2, candidates=16)
 
@@ -38,15 +39,17 @@ def _check_plane(device: Device, plane: Plane) -> None:
     pitch = plane.pitch(plane.count)
     settings = BatchSettings(plane.count, 1, 3, 0, 0.0, pitch / 10, pitch, pitch, 0.3)
 
-    def compare(name: str, ours: ArrayLike, theirs: ArrayLike) -> None:
-        if not np.allclose(ours, theirs, rtol=0, atol=_TOLERANCE):
+    slack = _LINEARISED_TOLERANCE if plane.is_linearised else _TOLERANCE
+
+    def compare(name: str, ours: ArrayLike, theirs: ArrayLike, within: float = _TOLERANCE) -> None:
+        if not np.allclose(ours, theirs, rtol=0, atol=within):
             raise SelfCheckError(f"after {name} the results differ from the CPU's")
 
     built = kernels.repair(np.full((2, plane.count, 2), VACANT, np.float32), settings)
     compare("greedy", built.values, cpu.evaluate(built.layouts).values)
     moved = kernels.anneal(built.layouts, settings)
     compare("annealing", moved.values, cpu.evaluate(moved.layouts).values)
-    if not (len(moved.whole().values) == 2 and (moved.values > built.values - _TOLERANCE).all()):
+    if not (len(moved.whole().values) == 2 and (moved.values > built.values - slack).all()):
         raise SelfCheckError("annealing lost yield or turbines")
     compare("confining", cpu.repair(moved.layouts, settings).layouts, moved.layouts)
     layouts = moved.layouts.copy()
@@ -57,6 +60,7 @@ def _check_plane(device: Device, plane: Plane) -> None:
         "proposing",
         values.max(axis=1) - values.max(),
         (population := cpu.evaluate(layouts)).values - population.top,
+        slack,
     )
     relaxed = kernels.relax(layouts / np.float32(2), 3)
     compare("relaxing", relaxed.values, cpu.relax(relaxed.layouts, 0).values)

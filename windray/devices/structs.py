@@ -34,19 +34,24 @@ RASTER = _struct(
     ("values", WORD), ("columns rows", INT), ("west south columns_per_unit rows_per_unit", FLOAT)
 )
 FITTED_WAKE = _struct(("width0 width1 width2 dilution0 dilution1 dilution2 reach", FLOAT))
+TURBULENT_WAKE = _struct(("ambient thrust start added", FLOAT))
 PLANE = _struct(
     ("edges directions spots fixed radii", WORD),
-    ("wind", RASTER),
+    ("cost wind", RASTER),
     ("edge_count direction_count spot_count fixed_count", INT),
     ("circle wall margin long_x long_y spread edge_width blur", FLOAT),
     ("fitted", FITTED_WAKE),
+    ("turbulent", TURBULENT_WAKE),
+    ("tree_price substation_x substation_y", FLOAT),
 )
 BATCH = _struct(
     ("points values places ints floats", WORD),
     ("items size teams places_each ints_each floats_each", INT),
     ("seed", WORD),
 )
+PATTERN = _struct(("kind free_edge", INT), ("origin_x origin_y a_x a_y b_x b_y", FLOAT))
 BATCH_SETTINGS = _struct(
     ("steps looks windows slot", INT),
     ("temperature least_radius most_radius far_radius jump_share", FLOAT),
+    ("pattern", PATTERN),
 )

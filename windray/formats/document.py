@@ -6,7 +6,7 @@ import math
 import os
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -74,7 +74,8 @@ class Node:
         return InputError(self.said(cause))
 
     def said(self, message: str) -> str:
-        return f"{self.path}, line {self.line}: {self.key + ': ' if self.key else ''}{message}"
+        place = f"line {self.line}" if self.line else "as changed by the settings"
+        return f"{self.path}, {place}: {self.key + ': ' if self.key else ''}{message}"
 
     def note(self, message: str) -> None:
         self.context.note(self.said(message))
@@ -175,6 +176,28 @@ class Node:
         for key in keys:
             rest.pop(key, None)
         return replace(self, value=rest)
+
+    def changed(self, keys: Sequence[str], value: object) -> "Node":
+        """With another value at the end of a chain of keys, or of places in lists."""
+        if not keys:
+            self.context.digest.update(repr((self.key, value)).encode())
+            return replace(self, value=value)
+        key, own = keys[0], copy.copy(self.value)
+        if isinstance(own, list):
+            if not (key.isdecimal() and int(key) < len(own)):
+                raise self.error(
+                    f"this is a list, so {key} must be a place from 0 to {len(own) - 1}"
+                )
+            own[int(key)] = self.items()[int(key)].changed(keys[1:], value).value
+            return replace(self, value=own)
+        name = f"{self.key}.{key}" if self.key else key
+        child = (
+            self[key] if self._mapping().get(key) is not None else replace(self, value={}, key=name)
+        )
+        own[key] = child.changed(keys[1:], value).value
+        if isinstance(own, _Mapping):
+            own.lines = own.lines | {key: 0}
+        return replace(self, value=own)
 
     def first(self, *keys: str) -> "Node | None":
         """The value under whichever spelling of a key is used."""

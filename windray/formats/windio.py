@@ -1,6 +1,6 @@
 """A windIO wind farm: its layout as any version spells it, and a layout of ours written as one."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import yaml
@@ -21,7 +21,9 @@ def farm_layout(farm: Node) -> Node | None:
     return next(iter(layouts), None)
 
 
-def format_farm(turbine: Turbine, points: Points, names: Sequence[str], crs: str | None) -> str:
+def format_farm(
+    turbine: Turbine, points: Points, names: Sequence[str], crs: str | None, more: Mapping[str, Any]
+) -> str:
     power, thrust = turbine.power, turbine.thrust
     performance: dict[str, Any]
     if isinstance(power, Cubic):
@@ -46,4 +48,4 @@ def format_farm(turbine: Turbine, points: Points, names: Sequence[str], crs: str
             "rotor_diameter": turbine.diameter,
         },
     }
-    return yaml.safe_dump(farm, sort_keys=False, default_flow_style=None)
+    return yaml.safe_dump({**farm, **more}, sort_keys=False, default_flow_style=None)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from windray.core.arrays import Layout, canonical
 from windray.core.clock import Deadline
 from windray.core.events import Event, Notice, Solution, TaskDone
-from windray.core.problem import Problem, SearchSpace
+from windray.core.problem import Appraiser, Problem, SearchSpace
 from windray.core.settings import Settings
 from windray.portfolio.plans import TaskPlan, WorkerOffer
 from windray.portfolio.pool import Elite
@@ -34,6 +34,7 @@ class Verdict(NamedTuple):
     layout: Layout
     fault: str | None = None
     power: float | None = None  # none if it is faulty, or the task's own start
+    figures: dict[str, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -112,14 +113,17 @@ class Coordinator:
         ):
             return Verdict(layout)
         problem = self._problems[assignment.plan.problem]
-        fault = problem.fault(layout)
-        return Verdict(layout, fault, None if fault else problem.power(layout))
+        if fault := problem.fault(layout):
+            return Verdict(layout, fault)
+        if isinstance(problem, Appraiser):
+            return Verdict(layout, None, *problem.appraise(layout))
+        return Verdict(layout, None, problem.power(layout))
 
     def submit(
         self, thread: WorkerThread, outcome: Outcome, verdict: Verdict | None = None
     ) -> list[Event]:
         """Takes the outcome of a thread's task, and judges it unless that is done."""
-        layout, fault, power = verdict or self.judge(thread, outcome)
+        layout, fault, power, figures = verdict or self.judge(thread, outcome)
         if (assignment := self._assignments.pop(thread, None)) is None:
             return []  # from a worker that has been given up
         plan, index = assignment.plan, assignment.plan.problem
@@ -131,6 +135,8 @@ class Coordinator:
         if fault:
             events += self._distrust(thread.worker, f"of problem {index} ({fault})")
         elif power is not None:
+            if state.counts and plan.round == 0:
+                state.counts.learn(len(layout), power)
             new = Elite(layout, power, thread.worker, outcome.price)
             if is_best := self._offer(index, new):
                 gain = power - record
@@ -152,6 +158,7 @@ class Coordinator:
                 gain,
                 start_worker,
                 outcome.start_power,
+                figures,
             )
         )
         return events
@@ -187,5 +194,17 @@ class Coordinator:
             price=members[0].price if members else 0.0,
             fallback=members[0].layout if members and not plan.starts else None,
             metered=self._settings.work is not None,
+            count=self._count(plan),
             width=plan.width,
         )
+
+    def _count(self, plan: TaskPlan) -> int | None:
+        state = self._scheduler.problems[plan.problem]
+        if not state.counts:
+            return None
+        if plan.round == 0:
+            return state.counts.for_fresh_anneal()
+        if not state.pool.members:
+            return state.counts.fewest
+        own = len((plan.starts or state.pool.members)[0].layout)
+        return state.counts.for_refinement(own) if plan.round is None else own

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from windray.core.grid import Grid
+from windray.core.plane import Plane
 from windray.core.problem import SearchSpace
 from windray.core.settings import ScheduleSettings
 from windray.devices.cpu.host import TilingRules, most_strips
+from windray.portfolio.counts import CountSearch
 from windray.portfolio.pool import Elite, ElitePool
 
 GPUS = "gpus"  # the partition of all GPUs; the CPU threads of each node form another
@@ -44,6 +46,9 @@ class ProblemState:
         self.pool = ElitePool(settings.pool_size, settings.pool_distance)
         self.closed = False  # its best layout is proven optimal
         self.on_grid = isinstance(space, Grid)
+        self.counts = None
+        if isinstance(space, Plane) and space.fewest:
+            self.counts = CountSearch(space.fewest, space.count)
         self._space = space
         self._settings = settings
 

@@ -24,6 +24,7 @@ from windray.portfolio.plans import GPUS, ProblemState, TaskPlan
 from windray.portfolio.pool import Elite
 
 _LONGEST_WHOLE = 16  # in brief tasks; a longer anneal would keep the actors waiting too long
+_COUNTS_TRIED = 14  # by the first round, at least, where the count is open
 _SLIVER = 0.1  # of a problem's share; less is not worth an anneal of its own
 
 
@@ -126,6 +127,8 @@ class Rounds:
         seconds = whole = min(booking.seconds, self._latest(booking, queue) - now)
         if stage.is_fresh or seconds > _LONGEST_WHOLE * brief:
             seconds = min(seconds, brief)
+        if stage.is_fresh and self._problems[index].counts:
+            seconds = min(seconds, self._closes[0] * queue.threads / _COUNTS_TRIED)
         portion = booking.portion * seconds / whole
         if whole - seconds > seconds / 2:
             rest = booking._replace(seconds=whole - seconds, portion=booking.portion - portion)

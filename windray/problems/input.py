@@ -1,7 +1,7 @@
 """What the commands need of an input, whatever its kind."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
@@ -28,16 +28,20 @@ class Kind(NamedTuple):
     layout_pattern: str = LAYOUT_CSV  # the name of a layout's file, given its problem's `index`
     problem_metric: str | None = None  # each problem's own, where an input can hold several
     legend: str = ""  # what a report says of its pictures
+    objective: str = ""  # its name, if the kind has several and this is not the usual one
+    sign: int = 1  # -1 where a cost is negated so that it can be maximised, and is shown as it is
 
     @property
     def heading(self) -> str:
         return f"{self.title}, {self.unit}" if self.unit else self.title
 
     def number(self, value: float) -> str:
-        return f"{value:,.{self.decimals}f}"
+        return f"{self.sign * value:,.{self.decimals}f}"
 
     def total(self, value: float) -> str:
         number = self.number(value)
+        if self.objective:
+            return f"a {self.title} of {number} {self.unit}"
         return f"{number} {self.unit} in all" if self.unit else f"{self.title} {number}"
 
     def metric_of(self, index: int) -> str:
@@ -68,7 +72,9 @@ class Illustration(NamedTuple):
 class Input(ABC):
     """A file of problems, with the ways in which their results are written and shown."""
 
-    kind: ClassVar[Kind]
+    kind: Kind
+    objectives: ClassVar[Mapping[str, Kind]] = {}  # its other forms
+    changes: Mapping[str, object] = {}  # to its keys, from the settings
     path: Path
     sha256: str  # of the file and of all that it names
     problems: Sequence[Problem]
@@ -113,6 +119,10 @@ class Input(ABC):
     @abstractmethod
     def picture(self, index: int, layout: Layout) -> "Figure":
         """Import Matplotlib only within this method, or every run would wait for it."""
+
+    def figures(self, solution: Solution) -> dict[str, float]:
+        """What is journalled and tracked beside its power."""
+        return {}
 
     def report_parts(self, index: int, layout: Layout) -> list[TextTable | Illustration]:
         """What a report shows below the picture."""

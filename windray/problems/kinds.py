@@ -1,9 +1,11 @@
 """The table of the kinds of problem, and the reading of any input by it."""
 
 import pkgutil
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from windray.core.errors import InputError
 from windray.formats.text import YAML_SUFFIXES, read_bytes
 from windray.problems.input import Input, Kind
 
@@ -20,30 +22,37 @@ KINDS = {
 _TEXT_KIND, _DEFAULT_YAML_KIND = "contest", "site"
 
 
-def kind_named(name: str) -> Kind:
-    kind: Kind = pkgutil.resolve_name(KINDS[name]).kind
-    return kind
+def kinds_named(name: str) -> dict[str, Kind]:
+    """By objective; the usual one has no name."""
+    source = pkgutil.resolve_name(KINDS[name])
+    return {"": source.kind, **source.objectives}
 
 
 def is_yaml(path: Path) -> bool:
     return path.suffix.lower() in YAML_SUFFIXES
 
 
-def read_input(path: Path) -> Input:
+def read_input(path: Path, changes: Mapping[str, object] | None = None) -> Input:
+    """`changes` replace keys of a YAML file, as the settings `site.KEY` do."""
     if is_yaml(path):
-        return read_yaml_input(path)
+        return read_yaml_input(path, changes)
+    for key in changes or ():
+        raise InputError(f"site.{key}: {path} is a contest file, which has no keys to change")
     source: Input = pkgutil.resolve_name(KINDS[_TEXT_KIND])(path, read_bytes(path))
     return source
 
 
-def read_yaml_input(path: Path) -> "YamlInput":
+def read_yaml_input(path: Path, changes: Mapping[str, object] | None = None) -> "YamlInput":
     """Every kind but the contest's is written in YAML, and named by its key `kind`."""
     from windray.formats.context import ReadContext
     from windray.formats.document import parse_yaml
 
     context = ReadContext()
     document = parse_yaml(context.text(path), context)
+    for key, value in (changes or {}).items():
+        document = document.changed(key.split("."), value)
     given, names = document.get("kind"), [name for name in KINDS if name != _TEXT_KIND]
     name = given.choice(names) if given else _DEFAULT_YAML_KIND
     source: YamlInput = pkgutil.resolve_name(KINDS[name])(document)
+    source.changes = changes or {}
     return source

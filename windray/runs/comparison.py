@@ -10,6 +10,7 @@ from typing import NamedTuple
 from windray.runs.journal import Journal
 
 GAP_METRIC = "gap_percent"  # its name in MLflow
+_SHOWN = ("aep_mwh", "cable_km", "lcoe")
 
 
 class Instance(NamedTuple):
@@ -107,3 +108,23 @@ class Comparison:
             won = {instance for instance, gap in gaps.items() if gap == least[instance]}
             standings.append(Standing(name, fmean(gaps.values()), spread, len(seeds), won, gaps))
         return sorted(standings, key=lambda standing: standing.gap)
+
+
+def changes_site(jobs: Sequence[Journal]) -> bool:
+    return len({str(job.start["settings"].get("site")) for job in jobs}) > 1
+
+
+def figures_table(jobs: Sequence[Journal]) -> tuple[list[str], list[list[str]]]:
+    """Titles and rows. Jobs that changed the site solved different problems, and so have no gaps."""
+    results = [job.best()[0] for job in jobs]
+    figures = [
+        {"turbines": best["turbines"], job.kind.total_metric: job.kind.sign * best["power"]}
+        | {key: value for key, value in best.get("figures", {}).items() if key in _SHOWN}
+        for job, best in zip(jobs, results, strict=True)
+    ]
+    keys = list(dict.fromkeys(key for each in figures for key in each))
+    rows = [
+        [job.start["name"], *(f"{own[key]:,.7g}" if key in own else "" for key in keys)]
+        for job, own in zip(jobs, figures, strict=True)
+    ]
+    return ["job", *keys], rows

@@ -51,6 +51,11 @@ class Job:
     def __post_init__(self) -> None:
         require_device(self.settings)
         simd_level()
+        if self.source.changes != self.settings.site:
+            said_before = set(self.source.notes)
+            self.source = read_input(self.source.path, self.settings.site)
+            for note in (each for each in self.source.notes if each not in said_before):
+                say(f"windray: {note}")
         said = len(self.source.notes)
         self.source.check_solvable(Path(os.path.expanduser(self.settings.out)))  # noqa: PTH111
         if self.settings.start:
@@ -131,7 +136,7 @@ class Job:
             "sha256": source.sha256,
             "problems": len(source.problems),
             "kind": source.kind.name,
-        }
+        } | ({"objective": source.kind.objective} if source.kind.objective else {})
         journal = JournalWriter.begin(
             out,
             time.time() - clock.elapsed(),
@@ -148,8 +153,8 @@ class Job:
         return journal
 
 
-def open_input(path: Path) -> Input:
-    source = read_input(path)
+def open_input(path: Path, changes: Mapping[str, object]) -> Input:
+    source = read_input(path, changes)
     say_how_read(source)
     return source
 

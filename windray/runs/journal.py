@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 from windray.core.errors import InputError
 from windray.problems.input import Kind
-from windray.problems.kinds import KINDS, kind_named
+from windray.problems.kinds import KINDS, kinds_named
 
 VERSION = 1
 FOLDER = "windray-runs"
@@ -92,7 +92,11 @@ class Journal:
     def kind(self) -> Kind:
         if (name := self.start["input"].get("kind", "contest")) not in KINDS:
             raise InputError(f"{self.path}, line 1: this windray knows no problem of kind {name}")
-        return kind_named(name)
+        if (objective := self.start["input"].get("objective", "")) not in (
+            kinds := kinds_named(name)
+        ):
+            raise InputError(f"{self.path}, line 1: this windray knows no objective {objective}")
+        return kinds[objective]
 
     def best(self) -> dict[int, Entry]:
         return {solution["problem"]: solution for solution in self.solutions}

@@ -34,7 +34,9 @@ class Reporter:
             self._terminal.say(f"windray: {event.message}")
             self._journal.append("notice", message=event.message)
         else:
-            self._journal.append("task", **asdict(event))
+            self._journal.append(
+                "task", **{k: v for k, v in asdict(event).items() if k != "figures" or v}
+            )
         self.flush()
 
     def flush(self) -> None:
@@ -63,4 +65,6 @@ class Reporter:
         line = f"elapsed_s={self._clock.elapsed():8.3f} {figures} file={name}"
         self._terminal.report(solution, line)
         facts = {key: value for key, value in vars(solution).items() if key != "layout"}
+        if more := self._source.figures(solution):
+            facts["figures"] = more
         self._journal.append("solution", **facts, turbines=turbines)

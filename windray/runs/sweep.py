@@ -11,7 +11,7 @@ from statistics import fmean
 from windray.core.clock import Clock
 from windray.core.settings import Settings
 from windray.problems.input import Input
-from windray.runs.comparison import Comparison
+from windray.runs.comparison import Comparison, changes_site, figures_table
 from windray.runs.folder import claim
 from windray.runs.job import Job, JobConfig, machine_tags
 from windray.runs.journal import Journal, JournalWriter, parameter_name
@@ -105,7 +105,10 @@ class Sweep:
         gaps = {job.path.name: fmean(comparison.gaps(job).values()) for job in comparison.jobs}
         elapsed = time.time() - self._began
         self._journal.append("end", status=self._status, elapsed=elapsed, gaps=gaps, **findings)
-        _print_standings(comparison)
+        if changes_site(comparison.jobs):
+            print_table(*figures_table(comparison.jobs), stderr=True)
+        else:
+            _print_standings(comparison)
 
     def conclude(self) -> int:
         """Waits for MLflow, and returns the exit status."""

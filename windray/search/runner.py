@@ -4,6 +4,7 @@ import threading
 import time
 
 import numpy as np
+from numpy.typing import NDArray
 
 from windray.core.arrays import as_layout
 from windray.core.grid import Grid
@@ -11,10 +12,12 @@ from windray.core.problem import SearchSpace
 from windray.core.settings import AlgorithmSettings, PlaneSettings
 from windray.devices.device import Device
 from windray.devices.farm import Farm, Group
-from windray.devices.plane import PlaneKernels
+from windray.devices.plane import Layouts, PlaneKernels
 from windray.search.grid import anneal, beam, greedy, tabu
-from windray.search.plane import energy, packing
+from windray.search.plane import energy, packing, patterns
 from windray.search.task import MOVES_PER_SECOND, Budget, Outcome, StoppedWhileHotError, Task
+
+_CHOICES = 24
 
 # Each changes the farm, and returns the price of a turbine.
 _SEARCHES = {
@@ -40,7 +43,7 @@ def run_task(
     if isinstance(space, Grid):
         farm = device.farm(space, rng, Group(task.width, settings.strips, task.metered))
         return _on_grid(farm, task, _budget(task, farm, stop), settings)
-    kernels = device.plane_kernels(space, rng)
+    kernels = device.plane_kernels(space.with_count(task.count) if task.count else space, rng)
     return _on_plane(kernels, task, _budget(task, kernels, stop), settings.plane)
 
 
@@ -72,11 +75,24 @@ def _on_plane(
     local = plane.to_local(known)
     if plane.is_packing and known is plane.start and len(known) == plane.count:
         return Outcome(known, 0.0, 0.0)
-    search = packing.search if plane.is_packing else energy.search
+    search = (
+        packing.search if plane.is_packing else patterns.search if plane.pattern else energy.search
+    )
+    if len(known) > plane.count:  # it is for a larger count
+        kept = _most_useful(kernels, local)
+        known, local = known[kept], local[kept]
     if (found := search(kernels, task, local, budget, settings)) is None:
-        return Outcome(known, 0.0, 0.0)
+        return Outcome(task.starts[0] if task.starts else known, 0.0, 0.0)
     layout = plane.to_world(found)
     # A turbine that has not moved may stand on a limit, which rounding would take it across.
     unmoved = np.flatnonzero((found[: len(known)] == local).all(axis=1))
     layout[unmoved] = known[unmoved]
     return Outcome(layout, 0.0, 0.0)
+
+
+def _most_useful(kernels: PlaneKernels, layout: Layouts) -> NDArray[np.intp]:
+    """The best of a few random choices of as many turbines as the plane takes."""
+    choices = np.sort(
+        [kernels.rng.permutation(len(layout))[: kernels.plane.count] for _ in range(_CHOICES)]
+    )
+    return np.asarray(choices[kernels.evaluate(layout[choices]).values.argmax()])

@@ -26,6 +26,7 @@ class Task:
     price: float = 0.0  # of a turbine, as last found for this problem
     fallback: Layout | None = None  # with no start: the best so far, in case none can be built
     metered: bool = False  # the seconds are paid in moves scored, not in time
+    count: int | None = None  # of turbines, on a plane that leaves it open
     width: int = 1  # the CPU threads that it may anneal on
 
 

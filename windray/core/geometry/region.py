@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely import Geometry
 
 from windray.core.arrays import Floats, Points
-from windray.core.plane import PlaneRegion, Raster
+from windray.core.plane import PlaneRegion
+from windray.core.raster import Raster
 
 _QUARTER_SEGMENTS = 16
 _MOST_EDGES = 256  # for the kernels, which try every edge for every window
@@ -62,13 +64,17 @@ class Region:
             )
         else:
             inner = set_back(boundary, setback)
+        self.barriers = list(exclusions)  # those that cables must go round
         self.boundary = boundary  # of a circle, only a likeness
         nearby = shapely.buffer(shapely.envelope(boundary), math.sqrt(shapely.area(boundary)) / 20)
         self.excluded = _polygons(shapely.intersection(shapely.union_all(exclusions), nearby))
         self.shape = _polygons(shapely.difference(inner, self.excluded))
 
     def less(self, exclusions: Sequence[Geometry] = (), setback: float = 0.0) -> "Region":
-        return Region(self._outline, [self.excluded, *exclusions], max(setback, self.setback))
+        """Cables may cross what this takes away."""
+        region = Region(self._outline, [self.excluded, *exclusions], max(setback, self.setback))
+        region.barriers = self.barriers
+        return region
 
     @property
     def area(self) -> float:
@@ -86,7 +92,7 @@ class Region:
     @cached_property
     def spots(self) -> Points:
         """Spread over it and its outline, in no order."""
-        return _spots(_plainer(self.shape, -1))
+        return _spots(plainer(self.shape, -1))
 
     def depth(self, points: Points) -> Floats:
         """How far inside each point lies; negative if outside."""
@@ -97,11 +103,17 @@ class Region:
             return depth
         return np.minimum(depth, -_depth(self.excluded, points))
 
+    def on_outline(self, points: Points, tolerance: float) -> NDArray[np.bool_]:
+        """Its own, or the plainer one of its `ground`."""
+        drawn = plainer(self.excluded, 1) if self.circle else plainer(self.shape, -1)
+        near = shapely.dwithin(shapely.boundary(drawn), shapely.points(points), tolerance)
+        return np.asarray(near | (np.abs(self.depth(points)) <= tolerance))
+
     def ground(self, unit: float) -> PlaneRegion:
         """In `unit`s from the middle. A very detailed outline is drawn in a little."""
         middle, (low, high) = self.middle, self.corners
-        outline = _plainer(self.excluded, 1) if self.circle else _plainer(self.shape, -1)
-        rough = _plainer(self.shape, -1) if self.circle else outline
+        outline = plainer(self.excluded, 1) if self.circle else plainer(self.shape, -1)
+        rough = plainer(self.shape, -1) if self.circle else outline
         low, high = low - (high - low) / 4, high + (high - low) / 4
         axes = np.linspace(low, high, _RASTER_NODES).T
         nodes = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
@@ -126,7 +138,7 @@ def _depth(shape: Geometry, points: Points) -> Floats:
     return np.where(shapely.contains_xy(shape, *points.T), distance, -distance)
 
 
-def _plainer(shape: Geometry, sign: int) -> Geometry:
+def plainer(shape: Geometry, sign: int) -> Geometry:
     """A shape of few edges that holds this one (sign 1) or lies in it (sign -1)."""
     plain, size = shape, math.sqrt(shapely.area(shape))
     for tolerance in size * np.geomspace(1e-6, 1e-2, 9):

@@ -48,3 +48,8 @@ def host() -> ModuleType:
 def wakes() -> ModuleType:
     """The binary64 wakes of real sites, which are the same on every CPU."""
     return import_module(f"{_PREFIX}wakes")
+
+
+def cables() -> ModuleType:
+    """The router of array networks."""
+    return import_module(f"{_PREFIX}cables")

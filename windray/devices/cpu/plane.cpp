@@ -46,6 +46,7 @@ void bind(nb::module_& module, const char* name) {
 WINDRAY_DEFINE_MODULE(WINDRAY_MODULE) {
   bind<Gaussian>(module, "Gaussian");
   bind<TopHat>(module, "TopHat");
+  bind<Niayifar>(module, "Niayifar");
   bind<Fitted>(module, "Fitted");
   bind<Ising>(module, "Ising");
   bind<Overlap>(module, "Overlap");

@@ -67,6 +67,13 @@ class CoordinateFrame:
             self._near_origin = bool((np.abs(point) < 10 * (radius + 1000)).all())
         return np.asarray(self.metres(point[None], place)[0])
 
+    def to_other(self, points: Points, crs: str, place: str) -> Points:
+        """From the site's metres."""
+        assert self.crs
+        if not np.isfinite(found := _transformed(points, self.crs, crs, place)).all():
+            raise InputError(f"{place}the site cannot be projected to {name_of(crs)}")
+        return found
+
     def _suspects(self, points: Points) -> bool:
         size = float(np.ptp(points, axis=0).max())
         if self._near_origin is None:

@@ -31,7 +31,9 @@ def read_geojson(text: Text) -> Layer:
     return Layer(str(document.get("name") or text.path.stem), features, crs and str(crs))
 
 
-def format_turbines(points: Points, names: Sequence[str], new: int, crs: str | None) -> str:
+def format_turbines(
+    points: Points, names: Sequence[str], new: int, crs: str | None, more: Sequence[Any] = ()
+) -> str:
     """The first `new` turbines are new. A crs is named as GDAL and QGIS expect."""
     features = [
         {
@@ -42,7 +44,7 @@ def format_turbines(points: Points, names: Sequence[str], new: int, crs: str | N
         for i, (point, name) in enumerate(zip(points.tolist(), names, strict=True))
     ]
     named = {"crs": {"type": "name", "properties": {"name": crs}}} if crs else {}
-    return json.dumps({"type": "FeatureCollection", **named, "features": features}) + "\n"
+    return json.dumps({"type": "FeatureCollection", **named, "features": [*features, *more]}) + "\n"
 
 
 def _features(item: Any, attributes: Mapping[str, object]) -> Iterator[Feature]:

@@ -123,6 +123,10 @@ class Positions:
 
     def _in_layers(self, layers: list[Layer], source: Source) -> Turbines:
         features, origin = features_in(layers, source, self.frame, (0,))
+        # A layout of ours holds its cables too.
+        features = [
+            each for each in features if not {"from", "to", "length_m"} <= set(each.attributes)
+        ]
         others = [each.shape for each in features if each.shape.geom_type != "Point"]
         features = [each for each in features if each.shape.geom_type == "Point"]
         if others and not features:

@@ -28,8 +28,16 @@ class Shapes:
     diameter: float | None = None  # of the rotor, for lengths such as 2D
 
     def region(self, boundary: Node, exclusions: list[Node]) -> Region:
-        outline, zones = self.boundary(boundary), [self.zone(each) for each in exclusions]
+        outline, zones = (
+            self.boundary(boundary),
+            [self.zone(each.without("cables")) for each in exclusions],
+        )
         region = Region(outline, zones)
+        region.barriers = [
+            zone
+            for zone, node in zip(zones, exclusions, strict=True)
+            if "cables" not in node or node["cables"].choice(["avoid", "cross"]) == "avoid"
+        ]
         if not region.area > 0:
             raise boundary.error("the exclusions leave nothing of this")
         for zone, node in zip(zones, exclusions, strict=True):

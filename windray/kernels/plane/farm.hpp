@@ -1,8 +1,8 @@
-// A layout on the plane, with each turbine's load from each direction, kept up to date as turbines
-// come and go.
+// A layout on the plane, with its loads and costs, kept up to date as turbines come and go.
 #pragma once
 
-#include "region.hpp"
+#include "tree.hpp"
+#include "turbulence.hpp"
 
 namespace windray::plane {
 
@@ -10,62 +10,63 @@ namespace windray::plane {
 constexpr double kVacancyCost = 1e4;
 
 template <class Model>
-struct Farm {
+struct Farm : Turbines {
   const Plane plane;
-  int size, stride;  // slots in use, the fixed ones first, and the length of each array
-  float *x, *y, *yield, *all_loads;
-  int* list;  // scratch for slot numbers
+  Loads<Model> loads;
+  Tree tree;
 
   // Begins with the fixed turbines alone.
   WR_FN Farm(const Plane& where, const Item& item)
-      : plane(where), size(where.fixed_count + item.size), stride(whole_packs(size)) {
-    x = item.floats, y = x + stride, yield = y + stride, all_loads = yield + stride;
-    list = item.ints;
+      : Turbines(in_scratch(item, where.fixed_count + item.size)),
+        plane(where),
+        loads(plane, *this, yield + stride),
+        tree(x, y, size, yield + (1 + Loads<Model>::arrays(plane)) * stride,
+             list + stride + kPadding) {
     team::for_each(stride, [&](int slot) { x[slot] = y[slot] = kVacant, yield[slot] = 0.0f; });
-    team::for_each(plane.direction_count * stride, [&](int i) { all_loads[i] = 0.0f; });
-    for (int slot = 0; slot < plane.fixed_count; ++slot) add(slot, plane.fixed[slot]);
+    for (int slot = 0; slot < plane.fixed_count; ++slot) place(slot, plane.fixed[slot]);
   }
 
   WR_FN bool occupied(int slot) const { return x[slot] < kVacant; }
   WR_FN Point point(int slot) const { return {x[slot], y[slot]}; }
-  WR_FN float* loads(int direction) const { return all_loads + direction * stride; }
-
-  WR_FN int opposite(int direction) const {
-    const int half = plane.direction_count / 2;
-    return direction < half ? direction + half : direction - half;
-  }
 
   WR_FN void take(const Item& item) {
     for (int i = 0; i < item.size; ++i)
-      if (item.points[i].x < kVacant) add(plane.fixed_count + i, item.points[i]);
+      if (item.points[i].x < kVacant) place(plane.fixed_count + i, item.points[i]);
   }
 
   // Hands the layout back, and returns its value.
-  WR_FN double give(const Item& item) const {
+  WR_FN double give(const Item& item) {
     team::for_each(item.size, [&](int i) { item.points[i] = point(plane.fixed_count + i); });
-    double total = 0.0;
+    loads.refresh(false), span_tree();
+    double total = -double(tree.price(plane));
     for (int i = 0; i < size; i += team::kWidth) {
       Real loss = team::splat(0.0f);
       for (int d = 0; d < plane.direction_count; ++d)
-        loss += Model::loss(plane.directions[d], team::load(loads(d) + i));
-      const Real own = team::load(yield + i);
-      const Mask vacant = (team::load(x + i) >= kVacant) & (team::lanes() + i < size);
+        loss += Model::loss(plane.directions[d], team::load(loads.of(d) + i));
+      const Real own = team::load(yield + i), at_x = team::load(x + i);
+      const Mask vacant = (at_x >= kVacant) & (team::lanes() + i < size);
       total += double(team::sum(own)) - double(team::sum(own * loss));
+      if constexpr (Model::kBuilt) {
+        const Mask is_new = (at_x < kVacant) & (team::lanes() + i >= plane.fixed_count);
+        total -= double(team::sum(team::keep(is_new, plane.price(at_x, team::load(y + i)))));
+      }
       total -= kVacancyCost * double(team::sum(team::keep(vacant, team::splat(1.0f))));
     }
     return total;
   }
 
-  WR_LONG_FN void add(int slot, Point at) {
-    meet<true>(slot, at);
-    const float own = team::largest(plane.yield(team::splat(at.x), team::splat(at.y)));
-    team::once([&] { x[slot] = at.x, y[slot] = at.y, yield[slot] = own; });
+  WR_FN void span_tree() {
+    if constexpr (Model::kBuilt) tree.span(plane);
   }
+
+  // As `add`, but the loads must be refreshed before they are used.
+  WR_FN void place(int slot, Point at) { loads.place(slot, at), occupy(slot, at); }
+  WR_FN void add(int slot, Point at) { loads.add(slot, at), occupy(slot, at); }
 
   WR_FN void remove(int slot) {
     const Point at = point(slot);
     team::once([&] { x[slot] = y[slot] = kVacant, yield[slot] = 0.0f; });
-    meet<false>(slot, at);
+    loads.remove(slot, at);
   }
 
   WR_FN bool clashes(int slot, Point at) const {
@@ -79,36 +80,14 @@ struct Farm {
   }
 
  private:
-  // Gives the others a turbine's terms and sums its own loads, or takes those terms back. One term
-  // serves a direction and its opposite.
-  template <bool kAdding>
-  WR_FN void meet(int slot, Point at) {
-    const Real zero = team::splat(0.0f);
-    const float radius = plane.radii[slot];
-    for (int d = 0, half = plane.direction_count / 2; d < half; ++d) {
-      const float to_x = plane.directions[d].x, to_y = plane.directions[d].y;
-      float *const forward = loads(d), *const backward = loads(d + half);
-      Real from_behind = zero, from_ahead = zero;
-      for (int i = 0; i < size; i += team::kWidth) {
-        const Real other = team::load(x + i), dx = other - at.x, dy = team::load(y + i) - at.y;
-        const Real along = team::fma(dx, team::splat(to_x), dy * to_y);
-        const Real aside = team::abs(team::fma(dx, team::splat(to_y), dy * -to_x));
-        const Real exact =
-            Model::term(plane, team::abs(along), aside, team::load(plane.radii + i) + radius);
-        // Rounded to a fixed step, so that a removal leaves no residue for a root to magnify.
-        const Real term = team::keep(other < kVacant, (exact + 0.125f) - 0.125f);
-        const Real ahead = team::keep(along > 0.0f, term), behind = term - ahead;
-        const Real front = team::load(forward + i), back = team::load(backward + i);
-        team::store(forward + i, kAdding ? front + ahead : team::max(front - ahead, zero));
-        team::store(backward + i, kAdding ? back + behind : team::max(back - behind, zero));
-        from_behind += behind, from_ahead += ahead;
-      }
-      if constexpr (kAdding) {
-        const float first = team::sum(from_behind), second = team::sum(from_ahead);
-        team::once([&] { forward[slot] = first, backward[slot] = second; });
-      }
-    }
-    team::sync();
+  static WR_FN Turbines in_scratch(const Item& item, int slots) {
+    const int length = whole_packs(slots);
+    return {item.floats, item.floats + length, item.floats + 2 * length, item.ints, slots, length};
+  }
+
+  WR_LONG_FN void occupy(int slot, Point at) {
+    const float own = team::largest(plane.yield(team::splat(at.x), team::splat(at.y)));
+    team::once([&] { x[slot] = at.x, y[slot] = at.y, yield[slot] = own; });
   }
 };
 

@@ -25,12 +25,16 @@ WR_FN Real fading(Real a) {
 struct Wake {
   static constexpr bool kSolid = true;   // discs never overlap
   static constexpr bool kWhole = false;  // coordinates are whole numbers
-  static constexpr float kPiecesPerDeficit = 12.5f;
+  static constexpr bool kBuilt = true;   // there may be costs and a pattern
+  static constexpr float kPiecesPerDeficit = 12.5f, kLast = float(team::kTableSize) - 0.001f;
+
+  static WR_FN Real loss(const Direction& direction, Real load) {
+    return loss_at(direction, team::sqrt(load));
+  }
 
   // The curve has a parabola for each piece of the range of deficits.
-  static WR_FN Real loss(const Direction& direction, Real load) {
-    constexpr float kLast = float(team::kTableSize) - 0.001f;
-    const Real place = team::min(team::sqrt(load) * kPiecesPerDeficit, team::splat(kLast));
+  static WR_FN Real loss_at(const Direction& direction, Real deficit) {
+    const Real place = team::min(deficit * kPiecesPerDeficit, team::splat(kLast));
     const Int piece = team::truncate(place);
     const Real part = place - team::to_real(piece);
     const auto coefficient = [&](int i) { return team::look_up(direction.curve[i], piece); };
@@ -73,6 +77,57 @@ struct TopHat : Wake {
   }
 };
 
+// Niayifar's wake at a typical speed. A load is a sum of deficits, and turbulence.hpp keeps them.
+struct Niayifar : Wake {
+  struct Effect {
+    Real deficit;   // as a share of the speed at the waking rotor
+    Real widening;  // the logarithmic derivative of that by the wake's growth
+    Real stir;      // the turbulence that it adds
+  };
+
+  template <class Number>
+  static WR_FN Number growth(const Plane& plane, Number stir) {
+    return 0.3837f * team::sqrt(stir * stir + plane.turbulent.ambient * plane.turbulent.ambient) +
+           0.003678f;
+  }
+
+  static WR_FN Real reach(const Plane& plane, Real along, Real growth) {
+    return 3.3f * (growth * along + plane.turbulent.start) + 0.3f;
+  }
+
+  // The mean over a rotor is close to a Gaussian that is wider by the rotor's own variance.
+  static WR_FN Effect effect(const Plane& plane, Real along, Real aside, Real growth) {
+    const TurbulentWake& wake = plane.turbulent;
+    const Real zero = team::splat(0.0f), ahead = team::max(along, zero);
+    const Real sigma = team::fma(growth, ahead, team::splat(wake.start)), variance = sigma * sigma;
+    const Real ramp = team::fma(ahead, team::splat(plane.blur), team::splat(1.0f)),
+               far = ahead + 4.5f;
+    const Real wider = variance + 0.066f, all = 1.0f / (wider * ramp * far),
+               inverse = all * ramp * far;
+    const Real thinned = team::sqrt(team::max(variance * (variance - wake.thrust / 8), zero));
+    const Real spread = aside * aside * inverse;
+    const Real part = team::min(
+        team::max((2.0f * sigma - aside) * (all * wider * far) + 0.5f, zero), team::splat(1.0f));
+    const Real decay =
+        team::fma(all * wider * ramp, team::splat(3.5f), team::splat(0.235f));  // along^-0.32
+    return {team::keep(along > 0.0f, (variance - thinned) * inverse * fading(-0.5f * spread)),
+            ahead * sigma * inverse * (spread - 2.0f),
+            team::keep(along > 0.0f, wake.added * decay * part * part * (3.0f - 2.0f * part))};
+  }
+
+  static WR_FN Real loss(const Direction& direction, Real deficit) {
+    return loss_at(direction, team::max(deficit, team::splat(0.0f)));
+  }
+
+  static WR_FN float slope(const Direction& direction, float deficit) {
+    const float place = deficit * kPiecesPerDeficit;
+    if (!(place >= 0.0f && place < kLast)) return 0.0f;
+    const int piece = int(place);
+    return kPiecesPerDeficit *
+           (direction.curve[1][piece] + 2 * direction.curve[2][piece] * (place - float(piece)));
+  }
+};
+
 // Any other wake model, in a form that is fitted to it on each site. The curves also undo the power
 // in which its deficits add up.
 struct Fitted : Wake {
@@ -95,7 +150,7 @@ struct Fitted : Wake {
 
 // Lengths are cells, and `spread` is the logarithm of the decay from one to the next.
 struct Ising {
-  static constexpr bool kSolid = true, kWhole = true;
+  static constexpr bool kSolid = true, kWhole = true, kBuilt = false;
 
   static WR_FN Real reach(const Plane&, Real, Real) { return team::splat(0.5f); }
 
@@ -113,7 +168,7 @@ struct Ising {
 // Discs that may overlap, at a cost. A pair meets in a direction and in its opposite, for half
 // each. The direction is the long axis of discs that have one.
 struct Overlap {
-  static constexpr bool kSolid = false, kWhole = false;
+  static constexpr bool kSolid = false, kWhole = false, kBuilt = false;
 
   static WR_FN Real reach(const Plane&, Real, Real contact) { return contact; }
 

@@ -60,6 +60,12 @@ struct FittedWake {
   float width0, width1, width2, dilution0, dilution1, dilution2, reach;
 };
 
+// The ambient turbulence, and a rotor's thrust coefficient, first standard deviation and added
+// turbulence at a distance of 1.
+struct TurbulentWake {
+  float ambient, thrust, start, added;
+};
+
 // Lengths are in the problem's own unit, from the middle of the region.
 struct Plane {
   const Edge* edges;            // of all outlines and holes
@@ -67,7 +73,8 @@ struct Plane {
   const Point* spots;           // spread over the region and its outline
   const Point* fixed;           // turbines that stay; they fill the first slots
   const float* radii;           // of the disc that each slot keeps to itself; padded
-  Raster wind;                  // what a lone turbine yields; no values if that is 1 everywhere
+  Raster cost;  // of a turbine by its place, in lone turbines' yields; no values if there is none
+  Raster wind;  // what a lone turbine yields; no values if that is 1 everywhere
   int edge_count, direction_count, spot_count, fixed_count;
   float circle;  // the radius of a round outline about the origin, or 0
   float wall;    // 1 where whole discs stay inside the region, 0 where their centres do
@@ -76,6 +83,9 @@ struct Plane {
       long_y;  // the eccentricity of the discs, along their long axis; 0 if they are round
   float spread, edge_width, blur;  // the model's parameters
   FittedWake fitted;
+  TurbulentWake turbulent;
+  float tree_price;  // of a unit of the shortest tree through the substation and the new turbines
+  float substation_x, substation_y;
 
   // The square of a distance as it counts for spacing, which is never more than the true one.
   WR_FN Real spacing_squared(Real dx, Real dy) const {
@@ -84,6 +94,8 @@ struct Plane {
   }
 
   WR_FN Real yield(Real x, Real y) const { return wind.values ? wind.at(x, y) : team::splat(1.0f); }
+
+  WR_FN Real price(Real x, Real y) const { return cost.values ? cost.at(x, y) : team::splat(0.0f); }
 
   template <class Length>
   WR_FN Length inset(Length radius) const {
@@ -104,6 +116,24 @@ struct Batch {
   unsigned long long seed;
 };
 
+// The nodes origin + i a + j b, for whole j. In a grid i is whole too, and in rows it is free.
+struct Pattern {
+  enum { kFree, kRows, kGrid };
+  int kind;
+  int free_edge;  // whether a turbine may also stand anywhere on the outline
+  float origin_x, origin_y, a_x, a_y, b_x, b_y;
+
+  WR_FN void snap(Real& x, Real& y) const {
+    const float inverse = 1.0f / (a_x * b_y - a_y * b_x);
+    const Real dx = (x - origin_x) * inverse, dy = (y - origin_y) * inverse;
+    const Real i = dx * b_y - dy * b_x, j = dy * a_x - dx * a_y;
+    // A point goes straight across to its row.
+    const float shear = (a_x * b_x + a_y * b_y) / (a_x * a_x + a_y * a_y);
+    const Real row = team::round(j), place = kind == kGrid ? team::round(i) : i + shear * (j - row);
+    x = origin_x + place * a_x + row * b_x, y = origin_y + place * a_y + row * b_y;
+  }
+};
+
 // Each kernel reads the fields that it has use for.
 struct BatchSettings {
   int steps;
@@ -114,6 +144,7 @@ struct BatchSettings {
   float least_radius, most_radius;  // of a window around a turbine
   float far_radius;                 // of a window around a spot
   float jump_share;                 // of the steps, which also look far away
+  Pattern pattern;
 };
 
 // A team's share of a batch.

@@ -69,6 +69,14 @@ WR_FN Mask confine(const Plane& plane, Real& x, Real& y, Real inset) {
   }
 }
 
+// The same for points of a pattern, which only count where they need no move or the edge is free.
+WR_FN Mask confine(const Plane& plane, const Pattern& pattern, Real& x, Real& y, Real inset) {
+  const Real first_x = x, first_y = y;
+  const Mask inside = confine(plane, x, y, inset);
+  if (pattern.kind == Pattern::kFree || pattern.free_edge) return inside;
+  return inside & (x == first_x) & (y == first_y);
+}
+
 // The squared depths to which discs press into the walls. `push` receives half the way downhill.
 WR_FN Real wall_pressure(const Plane& plane, Real x, Real y, Real inset, Arrow& push) {
   const Real zero = team::splat(0.0f);

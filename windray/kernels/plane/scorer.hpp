@@ -25,7 +25,10 @@ class Scorer {
 
   // A place anywhere in the region.
   WR_FN Place seek(int slot) {
-    const Point spot = farm_.plane.spots[random_.below(farm_.plane.spot_count)];
+    return seek_near(slot, farm_.plane.spots[random_.below(farm_.plane.spot_count)]);
+  }
+
+  WR_FN Place seek_near(int slot, Point spot) {
     return look(slot, spot, settings_.far_radius, false);
   }
 
@@ -37,7 +40,9 @@ class Scorer {
     const Int lane = team::lanes();
     Real x = centre.x + team::keep(lane > 1, radius * (2.0f * random_.uniforms() - 1.0f));
     Real y = centre.y + team::keep(lane > 1, radius * (2.0f * random_.uniforms() - 1.0f));
-    Mask valid = confine(plane, x, y, team::splat(plane.inset(plane.radii[slot])));
+    if constexpr (Model::kBuilt) keep_to_pattern(x, y);
+    Mask valid =
+        confine(plane, settings_.pattern, x, y, team::splat(plane.inset(plane.radii[slot])));
     if constexpr (Model::kWhole) x = team::round(x), y = team::round(y);
     const Mask stays = (lane == 1) & (Int{} + int(centre_is_valid) > 0);
     x = stays | !valid ? team::splat(centre.x) : x, y = stays | !valid ? team::splat(centre.y) : y;
@@ -54,10 +59,21 @@ class Scorer {
     return {{pick(chosen, x), pick(chosen, y)}, pick(chosen, gain)};
   }
 
+  // Where the edge is free, every other point that lies outside is left to be moved onto it.
+  WR_FN void keep_to_pattern(Real& x, Real& y) const {
+    if (settings_.pattern.kind == Pattern::kFree) return;
+    const Real first_x = x, first_y = y;
+    settings_.pattern.snap(x, y);
+    if (!settings_.pattern.free_edge) return;
+    const Mask stays =
+        (depth(farm_.plane, first_x, first_y).value < 0.0f) & ((team::lanes() & 1) == 0);
+    x = stays ? first_x : x, y = stays ? first_y : y;
+  }
+
   WR_FN Mask is_clear(int slot, Point centre, float extent, Real x, Real y) const {
     const float* radii = farm_.plane.radii;
     const float own = radii[slot] + farm_.plane.margin;
-    const int found = list(centre, [&](Real dx, Real dy, int i) {
+    const int found = farm_.find(centre, [&](Real dx, Real dy, int i) {
       const Real near = team::load(radii + i) + (own + extent);
       return farm_.plane.spacing_squared(dx, dy) < near * near;
     });
@@ -72,51 +88,12 @@ class Scorer {
 
   WR_FN Real gains(int slot, Point centre, float extent, Real x, Real y) const {
     const Plane& plane = farm_.plane;
-    const float radius = plane.radii[slot];
-    const Mask placed = team::lanes() > 0;
-    Real own_loss = team::splat(0.0f), others_loss = own_loss;
-    for (int d = 0; d < plane.direction_count; ++d) {
-      const Direction& direction = plane.directions[d];
-      const Real to_x = team::splat(direction.x), to_y = team::splat(direction.y);
-      const int found = list(centre, [&](Real dx, Real dy, int i) {
-        const Real farthest = team::fma(dx, to_x, dy * to_y) + extent;
-        const Real reach = Model::reach(plane, farthest, team::load(plane.radii + i) + radius);
-        return (farthest >= 0.0f) & (team::abs(team::fma(dx, to_y, dy * -to_x)) < reach + extent);
-      });
-      // Whatever a place wakes in this direction wakes the place in the opposite one.
-      const float* loads = farm_.loads(d);
-      Real own_load = team::splat(0.0f);
-      for (int i = 0; i < found; ++i) {
-        const int other = farm_.list[i];
-        const Real dx = farm_.x[other] - x, dy = farm_.y[other] - y;
-        const Real along = team::fma(dx, to_x, dy * to_y);
-        const Real aside = team::abs(team::fma(dx, to_y, dy * -to_x));
-        const Real contact = team::splat(radius + plane.radii[other]);
-        const Real term = team::keep(placed & (along >= 0.0f),
-                                     Model::term(plane, team::abs(along), aside, contact));
-        own_load += term;
-        others_loss = team::fma(team::splat(farm_.yield[other]),
-                                Model::loss(direction, term + loads[other]), others_loss);
-      }
-      own_loss += Model::loss(plane.directions[farm_.opposite(d)], own_load);
-    }
+    const Losses lost = farm_.loads.losses(slot, centre, extent, x, y);
     const Real yield = plane.yield(x, y);
-    return (yield - 1.0f) - yield * own_loss - (others_loss - pick(!placed, others_loss));
-  }
-
-  // Lists the turbines for which `wanted(dx, dy, first slot of the pack)` holds.
-  template <class Wanted>
-  WR_FN int list(Point centre, Wanted wanted) const {
-    const float *xs = farm_.x, *ys = farm_.y;
-    int *const slots = farm_.list, found = 0;
-    team::sync();
-    for (int i = 0, size = farm_.size; i < size; i += team::kWidth) {
-      const Real x = team::load(xs + i);
-      const Mask mask = wanted(x - centre.x, team::load(ys + i) - centre.y, i) & (x < kVacant);
-      found = team::append(slots, found, mask, i);
-    }
-    team::sync();
-    return found;
+    const Real gain =
+        (yield - 1.0f) - yield * lost.own - (lost.others - pick(team::lanes() == 0, lost.others));
+    if constexpr (Model::kBuilt) return gain - plane.price(x, y) - farm_.tree.price_of(plane, x, y);
+    return gain;
   }
 
   const Farm<Model>& farm_;

@@ -14,11 +14,12 @@ WR_FN double anneal(const Plane& plane, const Item& item, const BatchSettings& s
   farm.take(item);
   Scorer<Model> scorer(farm, settings, random);
   for (int step = 0, turn = random.below(item.size); step < settings.steps; ++step) {
+    if (step % item.size == 0) farm.loads.refresh(true);
     turn = turn + 1 < item.size ? turn + 1 : 0;
     const int slot = plane.fixed_count + turn;
     if (!farm.occupied(slot)) continue;
     Place place{farm.point(slot), 0.0f};
-    farm.remove(slot);
+    farm.remove(slot), farm.span_tree();
     place = scorer.follow(slot, place);
     if (random.uniform() < settings.jump_share) {
       const Place far = scorer.follow(slot, scorer.seek(slot));
@@ -40,16 +41,24 @@ WR_FN double repair(const Plane& plane, const Item& item, const BatchSettings& s
     const int slot = plane.fixed_count + i;
     if (item.points[i].x >= kVacant) continue;
     Real x = team::splat(item.points[i].x), y = team::splat(item.points[i].y);
-    const Mask inside = confine(plane, x, y, team::splat(plane.inset(plane.radii[slot])));
+    const Mask inside =
+        confine(plane, settings.pattern, x, y, team::splat(plane.inset(plane.radii[slot])));
     if constexpr (Model::kWhole) x = team::round(x), y = team::round(y);
     const Point at{pick(inside, x), pick(inside, y)};
-    if (at.x > kLowest && !(Model::kSolid && farm.clashes(slot, at))) farm.add(slot, at);
+    if (at.x > kLowest && !(Model::kSolid && farm.clashes(slot, at))) farm.place(slot, at);
   }
   Scorer<Model> scorer(farm, settings, random);
+  bool is_fresh = false;
   // Radii rise with the slot, and large discs are the hardest to place.
   for (int slot = farm.size - 1; slot >= plane.fixed_count; --slot) {
     if (farm.occupied(slot)) continue;
+    if (!is_fresh) farm.loads.refresh(is_fresh = true);
+    farm.span_tree();
     Place best{{}, kLowest};
+    // A pattern that has moved a little pushes a turbine out, and its best place is then close by.
+    if (const Point old = item.points[slot - plane.fixed_count];
+        settings.pattern.kind && old.x < kVacant)
+      best = scorer.seek_near(slot, old);
     for (int i = 0; i < settings.windows; ++i)
       if (const Place place = scorer.seek(slot); place.gain > best.gain) best = place;
     if (best.gain > kLowest) farm.add(slot, scorer.follow(slot, best).point);
@@ -62,7 +71,7 @@ template <class Model>
 WR_FN double propose(const Plane& plane, const Item& item, const BatchSettings& settings,
                      Random& random) {
   Farm<Model> farm(plane, item);
-  farm.take(item);
+  farm.take(item), farm.loads.refresh(true), farm.span_tree();
   Scorer<Model> scorer(farm, settings, random);
   const int slot = plane.fixed_count + settings.slot;
   for (int i = 0; i < settings.windows; ++i) {

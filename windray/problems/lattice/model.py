@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from windray.core.arrays import Floats, Points
-from windray.core.plane import Plane, PlaneRegion, Raster, Rose
+from windray.core.plane import Plane, PlaneRegion, Rose
+from windray.core.raster import Raster
 
 OBJECTIVES = {"speed": 1, "power": 3}  # the power of the speed that is summed
 _LOSSES = {"speed": (1.0,), "power": (3.0, -3.0, 1.0)}  # 1 - (1 - load)^n, by powers of the load

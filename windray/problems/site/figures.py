@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from windray.core.arrays import Floats, Points
+from windray.core.raster import Raster
 from windray.core.turbine import Turbine
 from windray.problems.site.energy import HOURS
 from windray.problems.site.model import SiteProblem
@@ -21,7 +22,19 @@ def summary(site: SiteProblem, layout: Points, net: float) -> dict[str, Any]:
     figures = _figures(site.physics.turbine, site.physics.gross(points).sum(), net, len(points))
     counts = {"count": len(layout), "existing": len(site.existing), "feasible": True}
     wake = {"wake": str(site.physics.wake), "within_3d": crowded(site, layout)}
-    return {"objective": net, **figures, **counts, **wake}
+    costs = site.costs(layout, net)
+    objective = site.economy.merit(net, costs) if site.economy and costs else net
+    facts = {"objective": objective, **figures, **counts, **wake, **costs}
+    if site.pattern and (lattice := site.lattice_of(layout)):
+        lines = slice(2 if site.pattern.kind == "grid" else 1)
+        facts["pattern"] = {
+            "kind": site.pattern.kind,
+            "bearings": lattice.bearings[lines].tolist(),
+            "gaps": lattice.gaps[lines].tolist(),
+            "spacings": np.hypot(*lattice.basis.T).tolist() if site.pattern.kind == "grid" else [],
+            "on_edge": int(site.on_free_edge(layout).sum()),
+        }
+    return facts
 
 
 def details(site: SiteProblem, layout: Points, names: Sequence[str]) -> dict[str, Any]:
@@ -37,6 +50,13 @@ def details(site: SiteProblem, layout: Points, names: Sequence[str]) -> dict[str
         | {"turbulence": float(means[i]), "worst_turbulence": float(worsts[i])}
         for i, (x, y) in enumerate(points.tolist())
     ]
+    if site.collection and len(layout):
+        facts["cables"] = [list(each[:3]) for each in site.collection.network(layout).cables]
+    if site.economy and isinstance(site.economy.depth, Raster):
+        for each, depth in zip(
+            facts["turbines"], site.economy.depths(points).tolist(), strict=True
+        ):
+            each["depth"] = depth
     facts["directions"] = [
         {"direction": direction} | _figures(turbine, gross[i].sum(), net[i].sum(), len(points))
         for i, direction in enumerate(directions.tolist())

@@ -1,7 +1,7 @@
 """Fits the search's cheap form of a wake to any exact model, on layouts like the site's own.
 
 The form has fixed wakes that add up in some power. It cannot see that a waked turbine's own wake
-differs, as Niayifar's does, so the fit takes that in as an average.
+may differ, so the fit takes that in as an average.
 """
 
 import functools

@@ -1,9 +1,10 @@
 """A real site as an input."""
 
 import itertools
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -17,9 +18,11 @@ from windray.formats.gis.positions import Positions
 from windray.formats.gis.source import Source
 from windray.formats.text import Text
 from windray.formats.windio import format_farm
-from windray.formats.wording import quoted
+from windray.formats.wording import counted, quoted
 from windray.problems.input import Illustration, Kind, TextTable
 from windray.problems.site import figures, tables
+from windray.problems.site.cables.files import CABLES_CSV, as_features, as_table, as_windio
+from windray.problems.site.pattern_cost import freed
 from windray.problems.site.robustness import (
     CLOSE,
     MOST_COMPARED,
@@ -36,18 +39,47 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _GEOJSON, _IN_DEGREES, _WINDIO = "layout.geojson", "layout_wgs84.geojson", "wind_farm.yaml"
+_TRACKED = (
+    *("aep_mwh", "lcoe", "profit", "capex", "opex"),
+    *("cable_km", "cable_cost", "foundation_cost", "mean_depth"),
+)
 
 
 class SiteInput(YamlInput):
     kind = Kind(
         "site", "net energy", "MWh", 1, "aep_mwh", "gain_mwh", legend="Hatched ground is excluded."
     )
-    headline = ("aep_mwh",)
+    objectives: ClassVar[Mapping[str, Kind]] = {
+        "lcoe": kind._replace(
+            title="cost of energy",
+            unit="per MWh",
+            decimals=3,
+            total_metric="lcoe",
+            gain_metric="lcoe_gain",
+            objective="lcoe",
+            sign=-1,
+        ),
+        "profit": kind._replace(
+            title="profit",
+            unit="a year",
+            decimals=0,
+            total_metric="profit",
+            gain_metric="profit_gain",
+            objective="profit",
+        ),
+    }
     result_names: tuple[str, ...] = (*YamlInput.result_names, _GEOJSON, _WINDIO)
 
     def __init__(self, document: Node) -> None:
         self.site = read_site(document)
         super().__init__(document, self.site)
+        self.kind = self.objectives.get(self.site.objective, self.kind)
+        self.headline = ("aep_mwh", *["cable_km"] * bool(self.site.collection))
+        if self.site.economy:
+            self.headline += ("profit" if self.site.objective == "profit" else "lcoe",)
+        if self.site.collection:
+            self.result_names += (CABLES_CSV,)
+        self._last: tuple[bytes, dict[str, Any]] = b"", {}
         if self.site.crs:
             self.result_names += (_IN_DEGREES,)
         self._names, self._is_system = dict(self.site.names), "wind_farm" in document
@@ -71,7 +103,15 @@ class SiteInput(YamlInput):
         return self.site.faults(layout)
 
     def facts(self, layout: Points, power: float) -> dict[str, Any]:
-        return figures.summary(self.site, layout, power)
+        """Each result is asked for several times."""
+        if self._last[0] != layout.tobytes():
+            aep = power if self.site.objective == "energy" else self.site.aep(layout)
+            self._last = layout.tobytes(), figures.summary(self.site, layout, aep)
+        return self._last[1]
+
+    def figures(self, solution: Solution) -> dict[str, float]:
+        facts = self.facts(solution.layout, solution.power)
+        return {key: facts[key] for key in _TRACKED if key in facts} if self.site.economy else {}
 
     def evaluate(self, layout: Points, baseline: Points | None = None) -> dict[str, Any]:
         site = self.site if baseline is None else replace(self.site, baseline=baseline)
@@ -80,7 +120,7 @@ class SiteInput(YamlInput):
                 f"with over {MOST_COMPARED} turbines, the wake models are compared only if a "
                 "baseline is named"
             )
-        if warning := self._crowding(layout):
+        for warning in self._warnings(layout):
             self._context.note(warning)
         return self._judged(layout, figures.details(site, layout, self._names_of(layout)))
 
@@ -100,14 +140,21 @@ class SiteInput(YamlInput):
     def result_files(self, solution: Solution) -> dict[str, str]:
         site, layout = self.site, solution.layout
         points, names = np.vstack([layout, site.existing]), self._names_of(layout)
+        network = site.collection and site.collection.network(layout)
+
+        def geojson(project: Callable[[Points], Points], crs: str | None) -> str:
+            cables = as_features(network, project) if network else []
+            return format_turbines(project(points), names, len(layout), crs, cables)
+
+        electrical = as_windio(network, site.collection) if network and site.collection else {}
         exports = {
-            _GEOJSON: format_turbines(points, names, len(layout), site.crs),
-            _WINDIO: format_farm(site.physics.turbine, points, names, site.crs),
+            _GEOJSON: geojson(np.asarray, site.crs),
+            _WINDIO: format_farm(site.physics.turbine, points, names, site.crs, electrical),
         }
-        if site.crs:
-            exports[_IN_DEGREES] = format_turbines(
-                to_degrees(points, site.crs), names, len(layout), None
-            )
+        if crs := site.crs:
+            exports[_IN_DEGREES] = geojson(lambda each: to_degrees(each, crs), None)
+        if network:
+            exports[CABLES_CSV] = as_table(network)
         return super().result_files(solution) | exports
 
     def picture(self, index: int, layout: Layout) -> "Figure":
@@ -124,6 +171,17 @@ class SiteInput(YamlInput):
         if is_compared(site, layout):
             parts.append(tables.models(under_every_model(site, layout, baseline), baseline.name))
         parts.append(tables.turned_roses(under_turned_roses(site, layout, baseline), baseline.name))
+        facts = figures.summary(site, layout, site.aep(layout))
+        if "pattern" in facts:
+            free = freed(site, layout)
+            parts.insert(
+                0,
+                tables.pattern_cost(
+                    facts, figures.summary(replace(site, pattern=None), free, site.aep(free))
+                ),
+            )
+        if site.economy:
+            parts.insert(0, tables.costs(facts))
         if neighbours := figures.neighbours(site, layout):
             parts.append(tables.neighbours(neighbours))
         return parts
@@ -132,16 +190,22 @@ class SiteInput(YamlInput):
         return tables.for_evaluate(facts)
 
     def verdict(self, solution: Solution) -> str | None:
-        warning = self._crowding(solution.layout)
-        return warning and f"windray: {warning}"
+        lines = [f"windray: {each}" for each in self._warnings(solution.layout)]
+        if pattern := self.facts(solution.layout, solution.power).get("pattern"):
+            lines.insert(0, tables.described(pattern))
+        return "\n".join(lines)
 
-    def _crowding(self, layout: Points) -> str | None:
-        if not (count := crowded(self.site, layout)):
-            return None
-        return (
-            f"{count} of the turbines stand within {CLOSE}D of another, where no wake model holds "
-            "and loads are high; real farms keep `min_spacing` at 4D or more"
-        )
+    def _warnings(self, layout: Points) -> Iterator[str]:
+        if count := crowded(self.site, layout):
+            yield (
+                f"{count} of the turbines stand within {CLOSE}D of another, where no wake model "
+                "holds and loads are high; real farms keep `min_spacing` at 4D or more"
+            )
+        if self.site.collection and (faults := self.site.collection.network(layout).faults):
+            yield (
+                f"the best network found has {counted(faults, 'fault')}: crossings, cables through "
+                "a turbine or an exclusion, or feeders too many"
+            )
 
     def _names_of(self, layout: Points) -> list[str]:
         """Of the new turbines, then the existing. A turbine keeps its name while it stays put."""

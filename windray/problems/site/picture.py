@@ -2,12 +2,15 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import MaxNLocator
 
 from windray.core.arrays import Floats, Points
+from windray.core.raster import Raster, nodes_over
 from windray.problems.drawing import LOSS_COLOUR, NEW_COLOUR, draw_region
+from windray.problems.site.cables.network import Collection
 from windray.problems.site.model import SiteProblem
 
 _YIELD_NODES = 50
@@ -28,6 +31,18 @@ def draw(site: SiteProblem, layout: Points) -> Figure:
         figure.colorbar(
             shading, ax=axes, label="a lone turbine's energy, MWh", location="bottom", shrink=0.6
         )
+    elif site.economy and isinstance(depth := site.economy.depth, Raster):
+        nodes = nodes_over(site.region.corners, 4 * _YIELD_NODES, 4 * _YIELD_NODES)
+        depths = np.ma.masked_where(
+            site.region.depth(nodes.reshape(-1, 2)).reshape(nodes.shape[:2])
+            < -np.ptp(nodes[0, :2, 0]) * 2,
+            depth.at(nodes),
+        )
+        shading = axes.contourf(nodes[..., 0], nodes[..., 1], depths, 12, cmap="Blues", alpha=0.45)
+        shading.set_clip_path(ground)
+        figure.colorbar(shading, ax=axes, label="depth, m", location="bottom", shrink=0.6)
+    if site.collection:
+        _draw_cables(axes, site.collection, layout)
     losses, size = _loss(gross.sum(axis=0), net.sum(axis=0)), min(70, 12_000 / net.shape[1])
     for points, own, marker, label in (
         (layout, losses[: len(layout)], "o", "new"),
@@ -45,9 +60,10 @@ def draw(site: SiteProblem, layout: Points) -> Figure:
             vmax=max(losses.max(), 1),
             edgecolors="black",
             linewidths=0.5,
+            zorder=3,
         )
-    if len(site.existing):
-        figure.legend(loc="outside lower left", ncols=2, frameon=False)
+    if len(site.existing) or site.collection:
+        figure.legend(loc="outside lower left", ncols=4, frameon=False, fontsize=9)
     figure.colorbar(dots, ax=axes, label="turbine's loss to wakes, %", shrink=0.7, pad=0.01)
     axes.set(xlabel="x, m", ylabel="y, m")
     axes.set_title(
@@ -79,6 +95,20 @@ def draw(site: SiteProblem, layout: Points) -> Figure:
         by_direction, "loss to wakes by direction, %", directions, losses, LOSS_COLOUR, "lost"
     )
     return figure
+
+
+def _draw_cables(axes: Axes, collection: Collection, layout: Points) -> None:
+    cables = collection.network(layout).cables
+    for index, kind in enumerate(collection.types):
+        if own := [each for each in cables if each.type == index]:
+            label = f"{sum(each.length for each in own) / 1000:.1f} km of cable for {kind.turbines}"
+            width = 0.5 + 1.5 * (kind.turbines / collection.capacity) ** 2
+            axes.add_collection(
+                LineCollection(
+                    [each.path for each in own], colors="#333333", linewidths=width, label=label
+                )
+            )
+    axes.plot(*collection.ground.substation, "D", color="black", label="substation", zorder=4)
 
 
 def _draw_rose(

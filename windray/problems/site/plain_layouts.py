@@ -7,10 +7,12 @@ from windray.core.geometry.region import Region
 
 
 def spread_out(region: Region, count: int, fixed: Points, room_share: float = 1.0) -> Points:
-    """Each turbine goes as far from all earlier ones as it can. With a lower `room_share` it goes
-    anywhere that has that share of the most room."""
-    spots, chosen = region.spots, list(fixed)
-    room = np.full(len(spots), np.inf)
+    return far_apart(region.spots, count, fixed, room_share)
+
+
+def far_apart(spots: Points, count: int, fixed: Points, room_share: float) -> Points:
+    """Each turbine takes the first spot that has this share of the most room from earlier ones."""
+    chosen, room = list(fixed), np.full(len(spots), np.inf)
     for i in range(len(fixed) + count):
         if i == len(chosen):
             chosen.append(spots[(room >= room_share * room.max()).argmax()])

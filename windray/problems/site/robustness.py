@@ -84,4 +84,4 @@ def crowded(site: SiteProblem, layout: Points) -> int:
 
 def _energies(site: SiteProblem, cases: list[Physics], layout: Points) -> list[float]:
     with ThreadPoolExecutor(usable_cores()) as pool:
-        return list(pool.map(lambda each: replace(site, physics=each).power(layout), cases))
+        return list(pool.map(lambda each: replace(site, physics=each).aep(layout), cases))

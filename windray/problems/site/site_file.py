@@ -8,6 +8,7 @@ import shapely
 from windray.core.arrays import Points, no_points
 from windray.core.climate import Weibull
 from windray.core.geometry.ellipse import Ellipse
+from windray.core.geometry.pattern import Pattern
 from windray.core.geometry.region import Region
 from windray.core.plane import MAX_TURBINES
 from windray.formats.document import Node, parse_yaml
@@ -17,6 +18,7 @@ from windray.formats.gis.positions import Positions, Turbines
 from windray.formats.gis.shapes import Shapes, read_region
 from windray.formats.turbines.reader import read_turbine
 from windray.formats.wind.reader import read_climate
+from windray.problems.site.economy_keys import ECONOMY_KEYS, with_economy
 from windray.problems.site.model import SiteProblem
 from windray.problems.site.physics_keys import (
     physics_of,
@@ -28,7 +30,17 @@ from windray.problems.site.wake import Wake
 from windray.problems.site.windio_system import read_system
 
 _ANY_SITE = (
-    *("kind", "name", "crs", "count", "min_spacing", "setback", "baseline"),
+    *(
+        "kind",
+        "name",
+        "crs",
+        "count",
+        "min_spacing",
+        "setback",
+        "baseline",
+        "pattern",
+        *ECONOMY_KEYS,
+    ),
     *(
         "wake",
         "turbulence",
@@ -49,20 +61,21 @@ def read_site(document: Node) -> SiteProblem:
     else:
         if density := document.get("air_density"):
             document.context.air_density = density.number(0.5, 2)
-        site, frame = _around_system(document) if "system" in document else _own_parts(document)
+        system = None
+        if "system" in document:
+            document.only("system", *_ANY_SITE, cause="this does not go with system")
+            system = parse_yaml(document["system"].file(), document.context)
+        site, frame = (
+            read_system(system, document, _wake(document)) if system else _own_parts(document)
+        )
         site = _with_rules(_with_physics(site, document, frame), document, frame)
+        site = with_economy(site, document, frame, system)
     if (site.count or 0) + len(site.existing) > MAX_TURBINES:
         raise document.error(f"a site can have at most {MAX_TURBINES:,} turbines")
     middle = site.region.middle if site.region else np.zeros(2)
     if not site.physics.gross(middle[None])[0] > 0:
         raise document.error("the turbine makes no power at any speed of this wind")
     return site
-
-
-def _around_system(document: Node) -> tuple[SiteProblem, CoordinateFrame]:
-    document.only("system", *_ANY_SITE, cause="this does not go with system")
-    system = parse_yaml(document["system"].file(), document.context)
-    return read_system(system, document, _wake(document))
 
 
 def _own_parts(document: Node) -> tuple[SiteProblem, CoordinateFrame]:
@@ -108,8 +121,14 @@ def _with_rules(site: SiteProblem, document: Node, frame: CoordinateFrame) -> Si
         document.context.note(
             f"{document.path} gives no `min_spacing`; using 2D. Real farms keep 4D or more"
         )
-    if count := document.get("count"):
+    if (count := document.get("count")) and isinstance(count.value, dict):
+        fewest = count.only("min", "max")["min"].integer(1, MAX_TURBINES)
+        most = count["max"].integer(fewest, MAX_TURBINES)
+        site = replace(site, count=most, fewest=fewest if fewest < most else None)
+    elif count:
         site = replace(site, count=count.integer(0, MAX_TURBINES))
+    if pattern := document.get("pattern"):
+        site = replace(site, pattern=_pattern(pattern, site))
     if setback := document.get("setback"):
         if not site.region:
             raise setback.error("this needs a boundary")
@@ -124,6 +143,19 @@ def _with_rules(site: SiteProblem, document: Node, frame: CoordinateFrame) -> Si
             check_nearby(shapely.MultiPoint(points), site.region.boundary, given)
         site = replace(site, baseline=points)
     return site
+
+
+def _pattern(node: Node, site: SiteProblem) -> Pattern | None:
+    given = (
+        node.only("kind", "min_gap", "free_edge")["kind"] if isinstance(node.value, dict) else node
+    )
+    if (kind := given.choice(["free", "rows", "grid"])) == "free":
+        if given is not node:
+            node.only("kind", cause="this goes with rows or a grid")
+        return None
+    gap = node["min_gap"].length(site.physics.turbine.diameter) if "min_gap" in node else 0.0
+    least = max(gap, site.physics.turbine.diameter) if gap else site.min_spacing * (kind == "rows")
+    return Pattern(kind, least, "free_edge" in node and node["free_edge"].flag())
 
 
 def _spacing(node: Node, diameter: float) -> tuple[float, Ellipse]:

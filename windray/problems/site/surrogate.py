@@ -12,7 +12,8 @@ import numpy as np
 
 from windray.core.arrays import Floats, Points, no_points
 from windray.core.climate import nearness
-from windray.core.plane import CURVE_PIECES, PIECES_PER_DEFICIT, Plane, Raster, Rose
+from windray.core.plane import CURVE_PIECES, PIECES_PER_DEFICIT, Plane, Rose, TurbulentWake
+from windray.core.raster import Raster, nodes_over
 from windray.problems.site.energy import Physics
 
 _SKETCH_DIRECTIONS = 90  # about as wide as a far wake
@@ -25,6 +26,7 @@ _EDGE_WIDTHS = {"centre": 1e-3, "overlap": 0.8}
 # A Gaussian wake of this many steps between directions looks the same wherever it falls, to 0.2%.
 _SMOOTH = 0.6
 _FEWEST_DIRECTIONS = 72
+_FAR = 40  # diameters; the angle that a wake fills here stands for all far ones
 _PROBE_PAIRS = 1e8  # of a neighbour and a probe in one direction: about a second
 _FEWEST_PROBES, _MOST_PROBES = 8, 64  # each way
 
@@ -48,14 +50,22 @@ def with_wind(plane: Plane, physics: Physics, samples: Sequence[Points], continu
         sketch = Rose(
             *_with_opposites(*_fewer(directions, losses, _SKETCH_DIRECTIONS)), rose.spread
         )
+    elif physics.wake.name == "niayifar":
+        plane = replace(plane, model="Niayifar")
+        rose = sketch = _turbulent_rose(own, spots, samples[0], continuous)
     else:
         plane = replace(plane, model="Fitted")
         rose, sketch = _fitted_roses(own, spots, samples, continuous)
-    is_worth = len(rose.directions) > 1.5 * _SKETCH_DIRECTIONS
+    is_worth = sketch is not rose and len(rose.directions) > 1.5 * _SKETCH_DIRECTIONS
     yields = (
         _yields(plane, physics, spots) if physics.climate.varies or physics.neighbours else None
     )
     return replace(plane, rose=rose, sketch=sketch if is_worth else None, yields=yields)
+
+
+def lone_yield(plane: Plane, physics: Physics) -> float:
+    """The unit of the kernels' values, in MWh a year."""
+    return float(physics.gross(plane.to_world(plane.ground.spots[:_SAMPLED_SPOTS])).mean())
 
 
 def typical_speed(physics: Physics, spots: Points) -> float:
@@ -79,6 +89,26 @@ def _top_hat_roses(physics: Physics, spots: Points, continuous: bool) -> tuple[R
     return (
         Rose(*_with_opposites(directions, losses), *shape, continuous * math.tau / len(directions)),
         Rose(*fewer, *shape, math.tau / _SKETCH_DIRECTIONS),
+    )
+
+
+def _turbulent_rose(physics: Physics, spots: Points, sample: Points, continuous: bool) -> Rose:
+    """As in kernels/wakes/models/niayifar.hpp."""
+    assert physics.turbine.thrust
+    speed = typical_speed(physics, spots)
+    directions, losses = _losses(physics, spots, _ROOTS, _depth(physics, sample, speed))
+    by_direction = physics.ambient_turbulence(directions, np.full(len(directions), speed))
+    ambient = float(np.average(by_direction, weights=losses[:, 1].clip(min=1e-12)))
+    thrust = min(float(physics.turbine.thrust(np.array(speed))), 1.0)
+    root, induction = math.sqrt(1 - min(thrust, 0.899)), (1 - math.sqrt(1 - thrust)) / 2
+    added = 0.73 * induction**0.8325 * ambient**0.0325
+    wake = TurbulentWake(ambient, thrust, 0.2 * math.sqrt((1 + root) / (2 * root)), added)
+    if not continuous:
+        return Rose(*_with_opposites(directions, losses), turbulent=wake)
+    enough = 2 * math.ceil(_SMOOTH * math.pi / (0.3837 * ambient + 0.003678 + wake.start / _FAR))
+    count = min(max(enough, _FEWEST_DIRECTIONS), len(directions))
+    return Rose(
+        *_with_opposites(*_fewer(directions, losses, count)), blur=math.tau / count, turbulent=wake
     )
 
 
@@ -160,8 +190,8 @@ def _yields(plane: Plane, physics: Physics, spots: Points) -> Raster:
     if physics.neighbours:
         pairs = len(physics.neighbour_points) * len(physics.climate.rose()[0])
         nodes = min(max(round(math.sqrt(_PROBE_PAIRS / pairs)), _FEWEST_PROBES), _MOST_PROBES)
-    grid = np.stack(np.meshgrid(*np.linspace(box[0], box[1], nodes).T), axis=-1)
-    yields = np.array([physics.gross(row) for row in grid]) / physics.gross(spots).mean()
+    grid = nodes_over(box, nodes, nodes)
+    yields = np.array([physics.gross(row) for row in grid]) / lone_yield(plane, physics)
     if physics.neighbours:
         yields *= 1 - _lost_to_neighbours(physics, spots, grid.reshape(-1, 2)).reshape(nodes, nodes)
     return Raster(yields, low, high)

@@ -8,6 +8,19 @@ from windray.problems.input import TextTable
 from windray.problems.site.robustness import Turn
 
 _TITLES = ("gross, MWh", "net, MWh", "wake loss", "capacity factor")
+_COSTS = (  # each one's key, title, scale and decimals
+    ("lcoe", "cost of energy, per MWh", 1, 3),
+    ("profit", "profit, millions a year", 1e6, 2),
+    ("capex", "capital, millions", 1e6, 2),
+    ("turbine_cost", "of that, turbines", 1e6, 2),
+    ("foundation_cost", "foundations", 1e6, 2),
+    ("cable_cost", "array cables", 1e6, 2),
+    ("other_cost", "all else", 1e6, 2),
+    ("opex", "operation, millions a year", 1e6, 2),
+    ("cable_km", "array cables, km", 1, 2),
+    ("feeders", "feeders", 1, 0),
+    ("mean_depth", "mean depth, m", 1, 1),
+)
 _MOST_DIRECTIONS, _SECTOR = 36, 30  # more are shown in sectors of so many degrees
 
 
@@ -39,11 +52,60 @@ def for_evaluate(facts: dict[str, Any]) -> list[TextTable]:
         (facts["wake"], *_TITLES), [(f"all {len(facts['turbines'])} turbines", *_cells([facts]))]
     )
     found = [by_turbine, by_direction, in_all]
+    if "lcoe" in facts:
+        found.append(costs(facts))
+    if "pattern" in facts:
+        found[-1] = found[-1]._replace(
+            explanation=f"{found[-1].explanation} {described(facts['pattern'])}".strip()
+        )
     if facts["neighbours"]:
         found.append(neighbours(facts["neighbours"]))
     if facts["models"]:
         found.append(models(facts["models"], facts["baseline"]))
     return found
+
+
+def costs(facts: dict[str, Any]) -> TextTable:
+    rows = [
+        (title, f"{facts[key] / scale:,.{decimals}f}")
+        for key, title, scale, decimals in _COSTS
+        if key in facts
+    ]
+    explanation = "These are for the new turbines, in the currency of the site's costs; the defaults are US dollars of 2022."
+    return TextTable(("figure", "value"), rows, "Costs", explanation)
+
+
+def described(pattern: dict[str, Any]) -> str:
+    lines = " and ".join(
+        f"at {bearing:.1f}\N{DEGREE SIGN}, {gap:,.0f} m apart"
+        for bearing, gap in zip(pattern["bearings"], pattern["gaps"], strict=True)
+    )
+    spacings = " and ".join(f"{each:,.0f} m" for each in pattern["spacings"])
+    along = f", with nodes every {spacings}" * bool(spacings)
+    edge = f" On the edge, {pattern['on_edge']} stand free." * bool(pattern["on_edge"])
+    return f"The turbines stand in lines {lines}{along}.{edge}"
+
+
+def pattern_cost(facts: dict[str, Any], free: dict[str, Any]) -> TextTable:
+    compared = (
+        ("aep_mwh", "net energy, MWh", 1, 1),
+        *(each for each in _COSTS if each[0] in ("lcoe", "profit", "cable_km")),
+    )
+    rows = [
+        (
+            title,
+            *(f"{each[key] / scale:,.{decimals}f}" for each in (facts, free)),
+            f"{(facts[key] - free[key]) / abs(free[key] or 1):+.2%}",
+        )
+        for key, title, scale, decimals in compared
+        if key in facts
+    ]
+    return TextTable(
+        ("figure", "in the pattern", "free", "difference"),
+        rows,
+        "What the pattern costs",
+        f"{described(facts['pattern'])} The free layout comes from a search of a few seconds, so the pattern costs at least this much.",
+    )
 
 
 def neighbours(farms: list[dict[str, Any]]) -> TextTable:

@@ -102,7 +102,7 @@ def _region(site: Node, limits: Node | None, shapes: Shapes) -> Region:
     if not parcels:
         return region
     allowed = Region(shapes.boundary(parcels)).boundary
-    region = Region(shapely.intersection(region.boundary, allowed), [region.excluded])
+    region = Region(shapely.intersection(region.boundary, allowed), region.barriers)
     if not region.area > 0:
         raise parcels.error("no parcel lies within the boundaries")
     return region

@@ -10,7 +10,7 @@ import jinja2
 from windray.core.arrays import Layout
 from windray.core.errors import InputError
 from windray.problems.input import Illustration, Input
-from windray.runs.comparison import Comparison, Instance, Verdict
+from windray.runs.comparison import Comparison, Instance, Verdict, changes_site, figures_table
 from windray.runs.journal import Journal
 from windray.runs.report import plots
 from windray.runs.report.png import png
@@ -42,6 +42,8 @@ def render(journal: Journal, elsewhere: Sequence[Path] = ()) -> str:
         instances=sorted(comparison.best),
         bests=bests,
         verdict=str(Verdict(**tuning)) if (tuning := (journal.end or {}).get("tuning")) else None,
+        figures=figures_table(jobs) if changes_site(jobs) else None,
+        trade_off=plots.energy_against_cable(jobs),
         convergence=plots.convergence(comparison),
         timelines=[(job, plots.timeline(job)) for job in jobs],
     )
@@ -56,6 +58,7 @@ def _describe(instance: Instance, job: Journal, source: Input, layout: Layout) -
         "solution": job.best()[index],
         "first": next(each for each in job.solutions if each["problem"] == index),
         "picture": png(source.picture(index, layout)),
+        "by_count": plots.by_count(job),
         "parts": [
             (part, png(part.figure) if isinstance(part, Illustration) else None)
             for part in source.report_parts(index, layout)

@@ -12,6 +12,11 @@ from windray.runs.journal import Journal
 from windray.runs.report.png import png
 
 ALGORITHM_COLOURS = {"greedy": "#999999", "anneal": "#0072b2", "tabu": "#e69f00", "beam": "#009e73"}
+_BY_COUNT = (  # each one's key, title and scale, and which is best
+    ("lcoe", "cost of energy, per MWh", 1, min),
+    ("profit", "profit, millions a year", 1e6, max),
+    ("aep_mwh", "net energy, GWh a year", 1e3, max),
+)
 _LEAST_GAP = 0.01  # percent; the axis is linear below this and logarithmic above
 
 
@@ -50,6 +55,50 @@ def _gap_curve(
                 gaps.append(sum(latest.values()) / len(latest))
     end = max([task["ended"] for task in job.tasks] + times)
     return [*times, end], [*gaps, gaps[-1]]
+
+
+def by_count(job: Journal) -> bytes | None:
+    """The best that was found for each number of turbines, if the run chose it."""
+    tried = [task["figures"] for task in job.tasks if "count" in task.get("figures", {})]
+    if not tried:
+        return None
+    shown = [each for each in _BY_COUNT if each[0] in tried[0]]
+    figure = Figure(figsize=(10, 3.4), layout="constrained")
+    counts, chosen = sorted({each["count"] for each in tried}), job.best()[0]["turbines"]
+    for axes, (key, title, scale, best) in zip(
+        figure.subplots(1, len(shown), squeeze=False)[0], shown, strict=True
+    ):
+        values = [
+            best(each[key] for each in tried if each["count"] == count) / scale for count in counts
+        ]
+        axes.plot(counts, values, "o-")
+        axes.axvline(chosen, color="#999999", linestyle=":")
+        axes.set(xlabel="turbines", ylabel=title)
+        axes.locator_params("x", integer=True)
+        axes.ticklabel_format(useOffset=False)
+        axes.grid(alpha=0.3)
+    return png(figure)
+
+
+def energy_against_cable(jobs: Sequence[Journal]) -> bytes | None:
+    points = [(job, job.best()[0].get("figures", {})) for job in jobs if 0 in job.best()]
+    if len(points := [(job, each) for job, each in points if "cable_km" in each]) < 2:
+        return None
+    figure = Figure(figsize=(10, 4.2), layout="constrained")
+    axes = figure.subplots()
+    for job, each in points:
+        label = " ".join(
+            f"{key.rpartition('.')[2]}={value}" for key, value in job.start["varied"].items()
+        )
+        axes.plot(*(at := (each["cable_km"], each["aep_mwh"] / 1000)), "o", color="C0")
+        axes.annotate(
+            label, at, (0, 7), textcoords="offset points", fontsize=8, ha="center", parse_math=False
+        )
+    axes.set(xlabel="array cable, km", ylabel="net energy, GWh a year")
+    axes.margins(0.12)
+    axes.ticklabel_format(useOffset=False)
+    axes.grid(alpha=0.3)
+    return png(figure)
 
 
 def timeline(job: Journal) -> bytes:

@@ -28,7 +28,7 @@ class Inputs:
         for path in (*self._elsewhere, first, journal.folder / first.name):
             if wanted not in self._inputs and path.is_file():
                 with contextlib.suppress(InputError):
-                    source = read_input(path)
+                    source = read_input(path, journal.start["settings"].get("site"))
                     self._inputs[source.sha256] = source
         if wanted not in self._inputs:
             raise InputError(f"{first}: the run's input has moved or changed; name it with --input")

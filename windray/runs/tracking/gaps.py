@@ -21,8 +21,11 @@ def update_gaps(client: MlflowClient, experiment: str, journal: Journal) -> None
         for run in client.search_runs([experiment], same_input, max_results=_MOST_RUNS)
         if "mlflow.parentRunId" not in run.data.tags and run.data.metrics.keys() >= set(names)
     ]
-    best = {name: max((run.data.metrics[name] for run in runs), default=0.0) for name in names}
+    best = {
+        name: max((kind.sign * run.data.metrics[name] for run in runs), default=0.0)
+        for name in names
+    }
     for run in runs:
-        gap = fmean(gap_percent(run.data.metrics[name], best[name]) for name in names)
+        gap = fmean(gap_percent(kind.sign * run.data.metrics[name], best[name]) for name in names)
         if run.data.metrics.get(GAP_METRIC) != gap:
             client.log_metric(run.info.run_id, GAP_METRIC, gap)

@@ -86,6 +86,8 @@ class MlflowRun:
             totals[f"{journal.kind.gain_metric}/{name}"] = self._gains[name]
         if len(self._best) == journal.start["input"]["problems"]:  # so that curves reach the end
             totals[journal.kind.total_metric] = self._total()
+        for best in self._best.values():
+            totals = best.get("figures", {}) | totals
         tags = [RunTag(f"best_by/p{i:02d}", best["algorithm"]) for i, best in self._best.items()]
         self._client.log_batch(self._run, self._metrics(totals, end["elapsed"]), tags=tags)
         self.attach(
@@ -113,7 +115,7 @@ class MlflowRun:
         index, algorithm = solution["problem"], solution["algorithm"]
         earlier, self._best[index] = self._best.get(index), solution
         kind = self.journal.kind
-        values = {f"turbines/p{index:02d}": solution["turbines"]}
+        values = {f"turbines/p{index:02d}": solution["turbines"], **solution.get("figures", {})}
         if kind.problem_metric:
             values[kind.metric_of(index)] = solution["power"]
         if earlier and algorithm in self._gains:  # not so a layout that the user gave
@@ -124,7 +126,7 @@ class MlflowRun:
         return self._metrics(values, solution["elapsed"])
 
     def _total(self) -> float:
-        return float(sum(best["power"] for best in self._best.values()))
+        return self.journal.kind.sign * float(sum(best["power"] for best in self._best.values()))
 
     def _metrics(self, values: Mapping[str, float], elapsed: float) -> list[Metric]:
         """The step is the run's age in milliseconds, so that curves of different runs line up."""

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from windray.problems.kinds import KINDS, kind_named
+from windray.problems.kinds import KINDS, kinds_named
 from windray.runs.comparison import GAP_METRIC
 
 VIEW_KEY = "windray"
@@ -18,7 +18,9 @@ _SECTION = "windray-comparison"
 def comparison_view(runs: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
     """Takes the latest runs, as MLflow's REST API gives them, to choose the columns."""
     metrics, parameters = _keys(runs, "metrics"), _keys(runs, "params")
-    totals = dict.fromkeys(kind_named(name).total_metric for name in KINDS)
+    totals = dict.fromkeys(
+        kind.total_metric for name in KINDS for kind in kinds_named(name).values()
+    )
     powers = [name for name in totals if name in metrics]
     swept = [key.removeprefix("sweep.") for key in parameters if key.startswith("sweep.")]
     swept = [key for key in swept if key in parameters and key not in _PARAMETERS][:_MOST_SWEPT]

@@ -1,0 +1,1 @@
+"""Maps of depth, height or roughness, as grids in the site's metres."""

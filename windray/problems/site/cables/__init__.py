@@ -1,0 +1,1 @@
+"""The array network, which takes the turbines' power to the substation."""
