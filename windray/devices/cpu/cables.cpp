@@ -26,7 +26,7 @@ nb::tuple route(Numbers nodes, Numbers others, Numbers corners, Numbers walls, d
   {
     const nb::gil_scoped_release unlocked;
     const Paths paths(site);
-    const Problem problem(paths, copied<double>(prices), most_feeders);
+    const Problem problem(paths, copied<double>(prices), most_feeders, branch_steps > 0);
     parents = BranchSearch(problem).run(StringSearch(problem).run(string_steps), branch_steps);
     faults =
         problem.crossings(parents) +

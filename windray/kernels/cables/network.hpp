@@ -10,6 +10,8 @@ namespace windray::cables {
 
 using Parents = std::vector<int>;
 
+constexpr int kMostChildren = 2;  // a turbine's switchgear has three bays
+
 // SplitMix64. With a fixed seed, a layout always gets the same network.
 struct Random {
   uint64_t state = 0;
@@ -30,18 +32,20 @@ struct Problem {
   const Paths& paths;
   const std::vector<double> prices;  // of a metre of cable, by the turbines that it carries
   const int most_feeders, turbines, root, capacity;
+  const bool branches;
   std::vector<std::vector<int>> nearest;  // each turbine's, beginning with itself
   std::vector<double> lengths;            // with the penalty for those that are blocked
   double step = 0;                        // the cost of a usual cable between neighbours
   double penalty;
 
-  Problem(const Paths& given, const std::vector<double>& by_load, int feeders)
+  Problem(const Paths& given, const std::vector<double>& by_load, int feeders, bool may_branch)
       : paths(given),
         prices(by_load),
         most_feeders(feeders),
         turbines(given.nodes - 1),
         root(turbines),
         capacity(int(by_load.size()) - 1),
+        branches(may_branch),
         nearest(turbines, std::vector<int>(turbines)) {
     double farthest = 0;
     for (int a = 0; a < turbines; ++a) {

@@ -1,5 +1,5 @@
-// Radial strings, as an open vehicle-routing problem: annealing by ruin and recreate, after
-// Christiaens and Vanden Berghe's slack induction by string removals (2020).
+// Strings, each of one feeder, as an open vehicle-routing problem: annealing by ruin and recreate,
+// after Christiaens and Vanden Berghe's slack induction by string removals (2020).
 #pragma once
 
 #include "network.hpp"
@@ -12,13 +12,14 @@ class StringSearch {
       : problem_(problem),
         strings_(problem.turbines),
         string_of_(problem.turbines),
-        parents_(problem.turbines) {
+        parents_(problem.turbines),
+        costs_(problem.turbines) {
     sweep();
   }
 
   Parents run(int iterations) {
     double total = problem_.feeder_penalty(feeders_);
-    for (const String& each : strings_) total += cost(each);
+    for (const double each : costs_) total += each;
     Annealer annealer(problem_, parents_, total);
     for (int i = 0; i < iterations; ++i) {
       const double progress = double(i) / iterations;
@@ -30,21 +31,29 @@ class StringSearch {
       const int feeders = feeders_;
       ruin(), recreate();
       double change = problem_.feeder_penalty(feeders_) - problem_.feeder_penalty(feeders);
-      for (size_t s = 0; s < touched_.size(); ++s)
-        change += cost(strings_[touched_[s]]) - cost(saved_[s]), link(touched_[s]);
-      if (!annealer.offer(parents_, change, heat * random_.exponential(), crossing_cost)) {
-        for (size_t s = 0; s < touched_.size(); ++s)
-          strings_[touched_[s]].swap(saved_[s]), link(touched_[s]);
-        feeders_ = feeders;
+      new_costs_.clear();
+      for (const int s : touched_) change += new_costs_.emplace_back(lay(s)) - costs_[s];
+      if (annealer.offer(parents_, change, heat * random_.exponential(), crossing_cost)) {
+        for (size_t t = 0; t < touched_.size(); ++t) costs_[touched_[t]] = new_costs_[t];
+        continue;
       }
+      for (size_t t = 0; t < touched_.size(); ++t) {
+        strings_[touched_[t]].swap(saved_[t]);
+        for (const int a : strings_[touched_[t]]) string_of_[a] = touched_[t];
+      }
+      parents_ = annealer.parents, feeders_ = feeders;
     }
     return annealer.best;
   }
 
  private:
   using String = std::vector<int>;  // from the substation outwards
-  static constexpr double kHot = 0.5, kCold = 0.04, kCheap = 0.5, kBlink = 0.02;
-  static constexpr int kMostRuined = 4, kLongestRuin = 8, kNeighbours = 14;
+  struct Node {
+    int turbine, parent, load, children;  // the parent is a place in the tree
+    double length;
+  };
+  static constexpr double kHot = 0.6, kCold = 0.08, kCheap = 0.15, kLeafShare = 0.5, kBlink = 0.02;
+  static constexpr int kMostRuined = 3, kLongestRuin = 8, kNeighbours = 14;
 
   // Equal sectors round the substation, which cannot cross unless obstacles bend them.
   void sweep() {
@@ -61,22 +70,53 @@ class StringSearch {
     for (int s = 0; s < feeders_; ++s) {
       std::stable_sort(strings_[s].begin(), strings_[s].end(),
                        [&](int a, int b) { return radius(a) < radius(b); });
-      link(s);
+      costs_[s] = lay(s);
     }
   }
 
   double radius(int a) const { return problem_.paths.length(a, problem_.root); }
 
-  void link(int s) {
-    int parent = problem_.root;
-    for (const int a : strings_[s]) parents_[a] = parent, string_of_[parent = a] = s;
-  }
-
-  double cost(const String& string) const {
+  // Sets the parents of a string's turbines, and returns the cost: that of the string itself, or
+  // of a tree through the same turbines if that is lower.
+  double lay(int s) {
+    const String& string = strings_[s];
     double total = 0;
     int parent = problem_.root, load = int(string.size());
-    for (const int a : string)
-      total += problem_.length(parent, a) * problem_.prices[load--], parent = a;
+    for (const int a : string) {
+      total += problem_.length(parent, a) * problem_.prices[load--];
+      parents_[a] = parent, string_of_[parent = a] = s;
+    }
+    if (!problem_.branches || string.size() < 3) return total;
+    const double branched = span(string);
+    if (!(branched < total)) return total;
+    for (const Node& node : tree_)
+      parents_[node.turbine] = node.parent < 0 ? problem_.root : tree_[node.parent].turbine;
+    return branched;
+  }
+
+  // Prim's algorithm from one feeder. The cost is infinite if a turbine gets too many cables.
+  double span(const String& string) {
+    tree_.clear();
+    for (const int a : string) tree_.push_back({a, -1, 1, 0, problem_.length(a, problem_.root)});
+    const int size = int(tree_.size());
+    for (int done = 0; done < size; ++done) {
+      std::iter_swap(tree_.begin() + done, std::min_element(tree_.begin() + done, tree_.end(),
+                                                            [](const Node& a, const Node& b) {
+                                                              return a.length < b.length;
+                                                            }));
+      for (int i = done + 1; i < size; ++i)
+        if (const double length = problem_.length(tree_[done].turbine, tree_[i].turbine);
+            !done || length < tree_[i].length)
+          tree_[i].length = length, tree_[i].parent = done;
+    }
+    double total = 0;
+    for (int i = size - 1; i >= 0; --i) {
+      total += tree_[i].length * problem_.prices[tree_[i].load];
+      if (!i) break;
+      Node& parent = tree_[tree_[i].parent];
+      parent.load += tree_[i].load;
+      if (++parent.children > kMostChildren) return HUGE_VAL;
+    }
     return total;
   }
 
@@ -114,11 +154,14 @@ class StringSearch {
         return std::pair(radius(draw < 0.35 ? b : a), a) <
                std::pair(radius(draw < 0.35 ? a : b), b);
       });
-    for (const int a : removed_) insert(a);
+    // Reckoning with branches finds other groups, whose strings would be long but whose trees are
+    // not.
+    const bool as_leaves = problem_.branches && random_.uniform() < kLeafShare;
+    for (const int a : removed_) insert(a, as_leaves);
   }
 
   // At its cheapest place among the strings nearby, overlooking a few, or on a feeder of its own.
-  void insert(int a) {
+  void insert(int a, bool as_leaves) {
     const auto& prices = problem_.prices;
     double least = problem_.length(a, problem_.root) * prices[1] +
                    problem_.penalty * (feeders_ >= problem_.most_feeders);
@@ -136,8 +179,10 @@ class StringSearch {
       for (int i = 0, parent = problem_.root; i <= size; ++i) {
         const int load = size - i, child = load ? string[i] : parent;
         const double old = problem_.length(parent, child);
-        const double rise = upstream + problem_.length(a, parent) * prices[load + 1] +
-                            (problem_.length(a, child) - old) * prices[load];
+        double rise = upstream + problem_.length(a, parent) * prices[load + 1] +
+                      (problem_.length(a, child) - old) * prices[load];
+        if (as_leaves && i)
+          rise = std::min(rise, upstream + problem_.length(a, parent) * prices[1]);
         if (rise < least && random_.uniform() > kBlink) least = rise, chosen = s, place = i;
         upstream += old * (prices[load + 1] - prices[load]), parent = child;
       }
@@ -152,6 +197,8 @@ class StringSearch {
   std::vector<String> strings_, saved_;
   std::vector<int> string_of_, touched_, removed_, tried_;
   Parents parents_;
+  std::vector<double> costs_, new_costs_;
+  std::vector<Node> tree_;
   int feeders_ = 0;
   Random random_;
 };

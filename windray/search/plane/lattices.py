@@ -2,20 +2,25 @@
 moving single turbines never turns one lattice into another.
 
 A lattice is six genes from 0 to 1: angle, aspect, shear, density and two offsets. Its nodes that
-lie deepest in the region are taken, and those outside are then moved onto the outline.
+lie deepest in the region are taken, and those outside are then moved onto the outline. In wind, a
+seventh gene may first line the outline more densely, since turbines there are waked least.
 """
 
+import functools
+import itertools
 import math
 
 import numpy as np
+import shapely
 
-from windray.core.arrays import Floats
-from windray.core.plane import Plane
+from windray.core.arrays import Floats, Points, no_points
+from windray.core.plane import Plane, PlaneRegion
 from windray.devices.plane import VACANT, Layouts, Population
 from windray.search.plane.operators import Operators
 from windray.search.task import Budget
 
-_GENES = 6
+_GENES, _LINING = 7, 6  # their number, and the place of the last
+_CORNER = math.radians(30)  # a turn of the outline that gets a turbine of its own
 _SPOTS_PER_TURBINE = 12  # the nodes that are tried are those nearest to so many spots
 _HEXAGONAL = math.sqrt(3) / 2
 # The greatest aspect, the range of shear, and the least and greatest area of a cell.
@@ -23,7 +28,7 @@ _IN_WIND, _PACKED = (5.0, 1.0, 0.9, 2.0), (1.15, 0.1, 0.85, 1.25)
 _TURBINES_AT_ONCE = 600
 _RANDOM_SHARE, _BREEDING_SHARE = 0.35, 0.65  # of the time; finalists are settled in the rest
 _PARENTS, _FINALISTS = 24, 200
-_MUTATIONS = np.array([0.01, 0.03, 0.05, 0.05, 0.2, 0.2])
+_MUTATIONS = np.array([0.01, 0.03, 0.05, 0.05, 0.2, 0.2, 0.05])
 
 
 def choose_lattice(operators: Operators, budget: Budget) -> Population:
@@ -66,26 +71,72 @@ def packed_lattices(operators: Operators) -> Layouts:
 
 
 def lay(operators: Operators, genes: Floats) -> Layouts:
-    count = operators.count
+    plane, count = operators.plane, operators.count
     layouts = np.full((len(genes), count, 2), VACANT, np.float32)
     for layout, own in zip(layouts, genes, strict=True):
-        nodes = _nodes(operators.plane, count, own)
-        deepest = np.argsort(-operators.plane.ground.depth.near(nodes))[:count]
-        layout[: len(deepest)] = nodes[deepest]
+        lining = _lining(plane, count, own)
+        nodes = _nodes(plane, count, own, len(lining))
+        deepest = np.argsort(-plane.ground.depth.near(nodes))[: count - len(lining)]
+        layout[: len(lining) + len(deepest)] = np.vstack([lining, nodes[deepest]])
     return layouts
 
 
-def _nodes(plane: Plane, count: int, genes: Floats) -> Floats:
+def _lining(plane: Plane, count: int, genes: Floats) -> Points:
+    """Evenly between the corners of the outline, or nothing for half of all lattices."""
+    if plane.is_packing or genes[_LINING] < 0.5:
+        return no_points()
+    pitch = plane.pitch(count)
+    least = max(2.001 * float(plane.radii[0]), pitch / 2)
+    step, points = least + (2 * genes[_LINING] - 1) * max(1.1 * pitch - least, 0), [no_points()]
+    for line, distances in _stretches(plane.ground):
+        parts = min(round(distances[-1] / step), int(distances[-1] / least))
+        at = np.arange(parts) * distances[-1] / max(parts, 1)
+        points.append(np.column_stack([np.interp(at, distances, each) for each in line.T]))
+    return np.vstack(points)[:count]
+
+
+@functools.lru_cache(maxsize=4)
+def _stretches(ground: PlaneRegion) -> list[tuple[Points, Floats]]:
+    """The outer outlines from corner to corner, each with the distances along it."""
+    angles = np.linspace(0, math.tau, 181)
+    rings = (
+        [ground.circle * np.column_stack([np.cos(angles), np.sin(angles)])]
+        if ground.circle
+        else ground.rings
+    )
+    areas, lines = [shapely.Polygon(each) for each in rings], []
+    for ring, area in zip(rings, areas, strict=True):
+        if any(other is not area and other.contains(area) for other in areas):
+            continue
+        ways = np.diff(ring[:, 0] + 1j * ring[:, 1])
+        corners = np.flatnonzero(
+            np.abs(np.angle(ways * np.roll(ways, 1).conj())) > _CORNER
+        ).tolist() or [0]
+        twice = np.vstack([ring[:-1], ring])
+        lines += [
+            twice[a : b + 1] for a, b in itertools.pairwise([*corners, corners[0] + len(ways)])
+        ]
+    return [(each, np.append(0, np.hypot(*np.diff(each, axis=0).T).cumsum())) for each in lines]
+
+
+def _nodes(plane: Plane, count: int, genes: Floats, lined: int) -> Floats:
     most_aspect, shears, least_area, most_area = _PACKED if plane.is_packing else _IN_WIND
     angle, aspect, shear, density = genes[:4].tolist()
     height = _HEXAGONAL * most_aspect ** (2 * aspect - 1 if plane.is_packing else aspect)
     area = plane.ground.area / count * (least_area + density * (most_area - least_area))
+    if lined:  # the nodes then fill what lies half a cell inside the outline
+        outline, rest = (
+            sum(distances[-1] for _, distances in _stretches(plane.ground)),
+            max(count - lined, 1),
+        )
+        side = (math.sqrt(outline**2 / 4 + 4 * rest * plane.ground.area) - outline / 2) / (2 * rest)
+        area = side**2 * (0.9 + 0.35 * density)
     cos, sin = math.cos(math.pi * angle), math.sin(math.pi * angle)
     cell = np.array([[1, 0], [0.5 + shears * (shear - 0.5), height]]) * math.sqrt(area / height)
     basis = cell @ np.array([[cos, sin], [-sin, cos]])
     if plane.is_packing:
         basis = plane.ellipse.stretched(basis) / math.sqrt(plane.ellipse.elongation)
     spots = plane.ground.spots[: _SPOTS_PER_TURBINE * count]
-    indices = np.rint(spots @ np.linalg.inv(basis) - genes[4:]).astype(np.int32)
+    indices = np.rint(spots @ np.linalg.inv(basis) - genes[4:6]).astype(np.int32)
     distinct = np.unique(indices.view(np.int64)).view(np.int32).reshape(-1, 2)
-    return np.asarray((distinct + genes[4:]) @ basis)
+    return np.asarray((distinct + genes[4:6]) @ basis)

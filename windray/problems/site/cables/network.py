@@ -14,7 +14,7 @@ from windray.problems.site.cables.ground import CableGround, Obstacles
 MOST_CABLED = 500  # turbines at one substation; routing takes time by the cube of their number
 SUBSTATION = -1
 
-_STRING_STEPS, _BRANCH_STEPS = 700, 300  # for each turbine
+_STRING_STEPS, _BRANCH_STEPS = 800, 100  # for each turbine
 _LANE = 0.5  # metres between cables that bend round one corner
 
 
