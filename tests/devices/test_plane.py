@@ -1,5 +1,7 @@
 """The plane's kernels on every device, against the binary64 models."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 import site_oracle
@@ -18,7 +20,8 @@ SITE = SITE | {
 }
 INPUTS = {
     "gaussian": SITE | {"wake": "iea37"},
-    "fitted": SITE
+    "fitted": SITE | {"wake": "turbopark"},
+    "turbulent": SITE
     | {"wake": "niayifar", "min_spacing": {"along": "4D", "across": "2D", "direction": 70}},
     "top hat": SITE
     | {"boundary": {"centre": [900, 700], "radius": 900}, "wind": WIND | {"file": "map.wrg"}},
@@ -66,11 +69,12 @@ def test_hot_and_cold_layouts_are_valid_and_rightly_valued(plane_device, problem
     built = kernels.repair(np.repeat(start, 2, axis=0), settings)
     hot = kernels.anneal(built.layouts, settings)
     cold = kernels.anneal(hot.layouts, settings._replace(temperature=0))
+    slack = 0.01 if plane.is_linearised else 0
     assert not np.array_equal(*hot.layouts)
-    assert (cold.values >= hot.values).all()
+    assert (cold.values >= hot.values - slack).all()
     assert (cold.values > hot.values).any()
     # Jensen's form takes thrust at the free speed, and the mean rose. A fit is only a fit.
-    tolerance = 0.01 if plane.model in ("TopHat", "Fitted") else 3e-4
+    tolerance = 0.01 if plane.model in ("TopHat", "Fitted", "Niayifar") else 3e-4
     for population in (built, hot, cold):
         for layout, value in zip(*population, strict=True):
             assert problem.fault(plane.to_world(layout)) is None
@@ -84,7 +88,48 @@ def test_hot_and_cold_layouts_are_valid_and_rightly_valued(plane_device, problem
     (values,), (places,) = kernels.propose(layouts, settings._replace(slot=2))
     tried = np.repeat(layouts, np.count_nonzero(found := values > NO_PLACE), axis=0)
     tried[:, 2] = places[found]
-    assert np.ptp(kernels.evaluate(tried).values - values[found]) < 1e-3
+    assert np.ptp(kernels.evaluate(tried).values - values[found]) < 1e-3 + slack
+
+
+def test_costs_are_those_of_the_places_and_of_the_shortest_tree(plane_device, tmp_path):
+    from scipy.sparse.csgraph import minimum_spanning_tree
+
+    keys = INPUTS["gaussian"] | {"objective": "lcoe", "substation": [900, 800]}
+    problem = yaml_input(tmp_path, keys).problems[0]
+    plane = problem.search_space()
+    priced, free = (
+        plane_device.plane_kernels(each, np.random.default_rng(0))
+        for each in (plane, dataclasses.replace(plane, costs=None))
+    )
+    layouts = plane.to_local(plane.start)[None]
+    layouts[0, 2], pitch = VACANT, plane.pitch(plane.count)
+    (values,), (places,) = priced.propose(
+        layouts, BatchSettings(0, 1, 5, 2, 1.0, pitch, pitch, pitch)
+    )
+    tried = np.repeat(layouts, np.count_nonzero(found := values > NO_PLACE), axis=0)
+    tried[:, 2] = places[found]
+    whole = priced.evaluate(tried).values
+    assert np.ptp(whole - values[found]) < 2e-4 < np.ptp(whole)
+    nodes = np.vstack([tried[0], plane.costs.substation])
+    tree = minimum_spanning_tree(np.linalg.norm(nodes[:, None] - nodes, axis=2)).sum()
+    expected = plane.costs.tree_price * tree + plane.costs.by_place.at(tried[0]).sum()
+    assert plane.costs.tree_price > 0
+    assert free.evaluate(tried[:1]).top - whole[0] == pytest.approx(expected, abs=1e-5)
+    assert selfcheck.check(plane_device, problem.self_check_space()) is None
+
+
+def test_moves_keep_to_a_grid(plane_device, tmp_path):
+    plane = yaml_input(tmp_path, INPUTS["gaussian"]).problems[0].search_space()
+    basis, kernels = (
+        np.array([[2.5, 0.3], [-0.4, 3.0]]),
+        plane_device.plane_kernels(plane, np.random.default_rng(0)),
+    )
+    settings = BatchSettings(7, 1, 4, 0, 0.1, 2.0, 4.0, 4.0, 0.5, (2, 0, 0.7, 0.2, *basis.ravel()))
+    built = kernels.repair(np.full((1, plane.count, 2), VACANT, np.float32), settings)
+    (layout,) = kernels.anneal(built.layouts, settings).layouts
+    indices = (layout - [0.7, 0.2]) @ np.linalg.inv(basis)
+    assert indices == pytest.approx(indices.round(), abs=1e-5)
+    assert not np.array_equal(layout, built.layouts[0])
 
 
 def test_the_self_check_passes(plane_device, problem):

@@ -78,6 +78,7 @@ def parse(words: list[str]) -> argparse.Namespace:
         metavar="LAYOUT",
         help="a file or result folder; default: the site's own",
     )
+    takes_settings(evaluate, "site.KEY, to change a key of the site")
     evaluate.add_argument(
         "--baseline", type=Path, metavar="LAYOUT", help="that a site's gains are measured from"
     )

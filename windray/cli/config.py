@@ -46,11 +46,7 @@ class Composer:
         for match in filter(None, map(_TEXT_SETTING.fullmatch, overrides)):
             section, _, name = match[1].rpartition(".")
             setattr(getattr(settings, section) if section else settings, name, match[2])
-        for each in overrides:
-            if _SITE_KEY.match(each):
-                if (parsed := parse_override(each)) is None or parsed.is_sweep_override():
-                    raise InputError(f"{each}: {_SEVERAL}")
-                settings.site[each.partition("=")[0].partition(".")[2]] = parsed.value()
+        settings.site |= site_changes(overrides)
         return settings
 
     def hydra(self, overrides: Sequence[str]) -> dict[str, Any]:
@@ -79,6 +75,15 @@ class Composer:
                 culprit = overrides[count - 1] if count else "conf/config.yaml"
                 return InputError(f"{culprit}: {_explain(error, culprit.partition('=')[0])}")
         return InputError("the settings cannot be combined")
+
+
+def site_changes(overrides: Sequence[str]) -> dict[str, object]:
+    changes = dict[str, object]()
+    for each in filter(_SITE_KEY.match, overrides):
+        if (parsed := parse_override(each)) is None or parsed.is_sweep_override():
+            raise InputError(f"{each}: {_SEVERAL}")
+        changes[each.partition("=")[0].partition(".")[2]] = parsed.value()
+    return changes
 
 
 def _plain(tree: DictConfig) -> dict[Any, Any]:

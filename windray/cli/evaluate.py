@@ -3,6 +3,7 @@
 import json
 import textwrap
 from argparse import Namespace
+from collections.abc import Sequence
 
 from windray.core.errors import InputError
 from windray.problems.kinds import is_yaml, read_yaml_input
@@ -12,9 +13,12 @@ from windray.runs.terminal import print_table, say, say_how_read
 def run(arguments: Namespace) -> int:
     if not is_yaml(path := arguments.input):
         raise InputError(f"{path}: evaluate takes a YAML file; a contest file goes with verify")
-    source = read_yaml_input(path)
+    words, layout = arguments.settings, arguments.layout
+    if layout and str(layout).startswith("site.") and "=" in str(layout):
+        words, layout = [str(layout), *words], None
+    source = read_yaml_input(path, _changes(words))
     baseline = source.read_any_layout(arguments.baseline) if arguments.baseline else None
-    facts = source.evaluate(source.read_any_layout(arguments.layout), baseline)
+    facts = source.evaluate(source.read_any_layout(layout), baseline)
     say_how_read(source)
     for fault in facts["faults"]:
         say(f"windray: this layout is not valid: {fault}")
@@ -29,3 +33,13 @@ def run(arguments: Namespace) -> int:
         shown = (key for key in facts if key not in ("version", "kind", "faults"))
         print(" ".join(f"{key}={json.dumps(facts[key])}" for key in shown))
     return 0
+
+
+def _changes(words: Sequence[str]) -> dict[str, object]:
+    if not words:
+        return {}
+    from windray.cli.config import site_changes  # Hydra is slow to import
+
+    for word in (word for word in words if not site_changes([word])):
+        raise InputError(f"{word}: evaluate takes one layout, and no settings but site.KEY=VALUE")
+    return site_changes(words)

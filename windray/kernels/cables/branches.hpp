@@ -28,7 +28,7 @@ class BranchSearch {
   }
 
  private:
-  static constexpr double kHot = 0.1, kCold = 0.01;
+  static constexpr double kHot = 0.2, kCold = 0.01;
   static constexpr int kNeighbours = 7;
 
   // Hangs a turbine on a neighbour or the substation, and with it some of its own ancestors.

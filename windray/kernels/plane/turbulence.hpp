@@ -59,25 +59,14 @@ class Loads<Niayifar> {
   WR_FN Losses losses(int, Point centre, float extent, Real x, Real y) const {
     const Real zero = team::splat(0.0f);
     const Mask placed = team::lanes() > 0;
+    const Window window{centre, extent, x, y};
     Losses lost{zero, zero};
     for (int d = 0; d < plane_.direction_count; ++d) {
       const Direction& direction = plane_.directions[d];
-      const auto each_near = [&](float sign, auto growth, auto visit) {
-        const Real to_x = team::splat(sign * direction.x), to_y = team::splat(sign * direction.y);
-        const int found = turbines_.find(centre, [&](Real dx, Real dy, int i) {
-          const Real farthest = team::fma(dx, to_x, dy * to_y) + extent;
-          const Real reach = Niayifar::reach(plane_, farthest, growth(i));
-          return (farthest >= 0.0f) & (team::abs(team::fma(dx, to_y, dy * -to_x)) < reach + extent);
-        });
-        for (int i = 0; i < found; ++i) {
-          const int other = turbines_.list[i];
-          const Real dx = turbines_.x[other] - x, dy = turbines_.y[other] - y;
-          visit(other, team::fma(dx, to_x, dy * to_y), team::abs(team::fma(dx, to_y, dy * -to_x)));
-        }
-      };
       Real deficit = zero, stir = zero;
       each_near(
-          -1.0f, [&](int i) { return team::load(array(d, kGrowth) + i); },
+          -direction.x, -direction.y, window,
+          [&](int i) { return team::load(array(d, kGrowth) + i); },
           [&](int other, Real along, Real aside) {
             const auto felt =
                 Niayifar::effect(plane_, along, aside, team::splat(array(d, kGrowth)[other]));
@@ -87,7 +76,7 @@ class Loads<Niayifar> {
       const Real growth = Niayifar::growth(plane_, stir),
                  widest = team::splat(team::largest(growth));
       each_near(
-          1.0f, [&](int) { return widest; },
+          direction.x, direction.y, window, [&](int) { return widest; },
           [&](int other, Real along, Real aside) {
             const auto felt = Niayifar::effect(plane_, team::keep(placed, along), aside, growth);
             const Real added = (1.0f - deficit) * felt.deficit;
@@ -112,6 +101,30 @@ class Loads<Niayifar> {
   }
 
   WR_FN float* sorted(int which) const { return array(plane_.direction_count, which); }
+
+  struct Window {
+    Point centre;
+    float extent;
+    Real x, y;
+  };
+
+  // Calls `visit(slot, along, aside)` for the turbines that lie this way from any point of a
+  // window, within a wake of `growth(first slot of a pack)`.
+  template <class Growth, class Visit>
+  WR_FN void each_near(float way_x, float way_y, const Window& from, Growth growth,
+                       Visit visit) const {
+    const Real to_x = team::splat(way_x), to_y = team::splat(way_y);
+    const int found = turbines_.find(from.centre, [&](Real dx, Real dy, int i) {
+      const Real farthest = team::fma(dx, to_x, dy * to_y) + from.extent;
+      const Real reach = Niayifar::reach(plane_, farthest, growth(i)) + from.extent;
+      return (farthest >= 0.0f) & (team::abs(team::fma(dx, to_y, dy * -to_x)) < reach);
+    });
+    for (int i = 0; i < found; ++i) {
+      const int other = turbines_.list[i];
+      const Real dx = turbines_.x[other] - from.x, dy = turbines_.y[other] - from.y;
+      visit(other, team::fma(dx, to_x, dy * to_y), team::abs(team::fma(dx, to_y, dy * -to_x)));
+    }
+  }
 
   // Lists the turbines from upwind to downwind, and returns their number.
   WR_FN int sort(int d) {

@@ -90,7 +90,7 @@ class Collection:
             prices,
             self.most_feeders,
             round(effort * _STRING_STEPS * count),
-            round(effort * _BRANCH_STEPS * count) * self.branches,
+            round(effort * _BRANCH_STEPS * max(count, 50)) * self.branches,
         )
         ends, carried = [SUBSTATION if end == count else end for end, _ in found], [0] * count
         for above in range(count):
