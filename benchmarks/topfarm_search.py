@@ -24,6 +24,7 @@ from topfarm.cost_models.py_wake_wrapper import PyWakeAEPCostModelComponent
 from topfarm.easy_drivers import EasySGDDriver
 
 _SAMPLES, _GRID, _TRIAL_STEPS = 50, 40, 10
+_MARGIN = 1.3  # on the steps, so that it gets at least its time though the trial steps are slower
 
 
 def smart_start(case: Case, model: Any) -> dict[str, Any]:
@@ -72,7 +73,7 @@ def main() -> None:
     began = time.process_time()
     descend(case, model, start, _TRIAL_STEPS)
     step = (time.process_time() - began) / (_TRIAL_STEPS + 1)
-    began, steps = time.process_time(), round(1.1 * (seconds - started) / step)
+    began, steps = time.process_time(), round(_MARGIN * (seconds - started) / step)
     found = descend(case, model, start, steps)
     np.savetxt(folder / "topfarm.csv", np.column_stack([found["x"], found["y"]]), delimiter=",")
     print(f"{started:.0f} CPU s to start, and {time.process_time() - began:.0f} for {steps} steps")

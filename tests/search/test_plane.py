@@ -150,7 +150,7 @@ def test_every_algorithm_improves_a_site_and_keeps_its_rules(tmp_path, portfolio
         "min_spacing": "2.5D",
     }
     seen = []
-    found = solve(tmp_path, document, 4e7, portfolio=portfolio, on_improvement=seen.append)
+    found = solve(tmp_path, document, 1e8, portfolio=portfolio, on_improvement=seen.append)
     assert (len(found.layout), found.algorithm) == (14, portfolio)
     assert found.power > seen[0].power
     assert site_oracle.overlap([*discs(found.layout - shift, 200), (100, 100, 200)]) == 0

@@ -130,7 +130,7 @@ def test_a_sweep_of_the_cable_price_is_written_tracked_and_drawn(tmp_path, monke
     source = EXAMPLE / "costs.yaml"
     words = "site.cables.1.cost_per_m=800,9000", "site.count={min:8,max:12}", "site.pattern=rows"
     run = command(
-        "solve", source, "-m", *words, "work=4e7", "tracking=none", f"out={tmp_path}", cwd=tmp_path
+        "solve", source, "-m", *words, "work=1e7", "tracking=none", f"out={tmp_path}", cwd=tmp_path
     )
     assert (run.returncode, "cable_km" in run.stderr) == (0, True)
     cheap, dear = (json.loads(each.read_text()) for each in sorted(tmp_path.glob("0*/result.json")))

@@ -9,7 +9,7 @@ from windray.problems.site.model import SiteProblem
 from windray.search.runner import run_task
 from windray.search.task import Task
 
-_SECONDS = 6.0  # of work, which gives the same result every time
+_SECONDS = 2.5  # for each search
 
 
 def freed(site: SiteProblem, layout: Points) -> Points:
@@ -17,6 +17,6 @@ def freed(site: SiteProblem, layout: Points) -> Points:
     free = replace(site, pattern=None, count=len(layout), fewest=None)
     space, settings, found = free.search_space(), load_settings("anneal").algorithm, [layout]
     for starts in ((layout,), ()):
-        task = Task(0, "anneal", _SECONDS, (0,), starts, 1.0, fallback=layout, metered=True)
+        task = Task(0, "anneal", _SECONDS, (0,), starts, 1.0, fallback=layout)
         found.append(run_task(task, Cpu(), space, settings).layout)
     return max((each for each in found if not free.faults(each)), key=free.power, default=layout)

@@ -118,7 +118,13 @@ def _draw_rose(
     axes.set_theta_zero_location("N")
     axes.set_theta_direction(-1)
     width = 2 * np.pi / max(len(directions), 16)
-    axes.bar(np.radians(directions), values, width, color=colour, label=label, antialiased=False)
+    # One outline for all the bars, which are slow to draw one by one.
+    angles = np.radians(directions)[:, None] + width * np.array([-0.5, -0.5, 0, 0.5, 0.5])
+    radii = values[:, None] * np.array([0, 1, 1, 1, 0])
+    axes.fill(
+        angles.ravel(), radii.ravel(), color=colour, label=label, linewidth=0, antialiased=False
+    )
+    axes.set_ylim(bottom=0, auto=None)
     axes.set_thetagrids([0, 90, 180, 270], list("NESW"))
     axes.set_rticks(MaxNLocator(4).tick_values(0, axes.get_ylim()[1])[1:-1])
     axes.tick_params(labelsize=8)
