@@ -61,6 +61,7 @@ set_up() {
   fi
   extras=$(printf '%s\n' "$@" $installed | sort -u | paste -sd , -)
   [[ ,$extras, == *,test,* ]] && options="--config-settings cmake.define.WINDRAY_WERROR=ON"
+  [[ ,$extras, == *,sites,* ]] || options+=" --config-settings cmake.define.WINDRAY_FLOW=OFF"
   command -v "${CXX:-c++}" >/dev/null || fail "a C++17 compiler is needed, such as g++"
   echo "windray: setting up $venv; this takes a minute or two, once" >&2
   if ! "$venv/bin/python" -m pip --version >/dev/null 2>&1; then
@@ -122,6 +123,6 @@ case ${1-} in
   "${windray[@]}" generate standard --out example/problems.txt
   exec "${windray[@]}" solve example/problems.txt time_limit=30 out=example
   ;;
-solve | evaluate | qubo | verify | generate | score | report | ui | log | export | doctor | -*) exec "${windray[@]}" "$@" ;;
+solve | flow | evaluate | qubo | verify | generate | score | report | ui | log | export | doctor | -*) exec "${windray[@]}" "$@" ;;
 *) exec "${windray[@]}" solve "$@" ;;
 esac
