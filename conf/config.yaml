@@ -25,6 +25,10 @@ out: .
 start: null # a folder of layouts to continue from
 site: {} # site.KEY=VALUE changes a key of a YAML input, as in site.costs.cable_per_m=600
 
+flow: # for `windray flow`; the mesh is set in the site file, so that `solve` finds the same one
+  directions: null # such as [210]; by default all of the site's
+  points: null # a file of x, y and height, at which the wind is wanted
+
 cluster:
   address: null # of a running Ray cluster to join; by default Ray starts here, on loopback
   start_patience: 120 # seconds for the first worker to be ready

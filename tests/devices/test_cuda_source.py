@@ -10,7 +10,7 @@ import nvrtc
 import pytest
 from support import ROOT
 
-from windray.core.plane import CURVE_PIECES, PIECES_PER_DEFICIT
+from windray.core.plane import CURVE_PIECES, PIECES_PER_DEFICIT, SECTORS
 from windray.devices import plane, structs
 from windray.devices.cuda import runtime, signatures
 from windray.devices.cuda.signatures import KERNELS, Pointer
@@ -57,7 +57,7 @@ def test_the_planes_structs_and_constants_match_the_source():
         f"kVacant == {plane.VACANT} && Relaxation::kVectors == {plane._RELAX_VECTORS}",
         f"Tree::kFloats == {plane._TREE_FLOATS}",
         f"Loads<Niayifar>::kArraysEach == {plane._TURBULENT_ARRAYS}",
-        f"sizeof(Direction) == {4 * (2 + 3 * CURVE_PIECES)}",
+        f"sizeof(Direction) == {4 * (3 + 3 * CURVE_PIECES)} && kSectors == {SECTORS}",
         f"Wake::kPiecesPerDeficit == {PIECES_PER_DEFICIT}",
     ]
     for name in (

@@ -66,6 +66,19 @@ def parse(words: list[str]) -> argparse.Namespace:
         "--resolve", action="store_true", help="accepted; settings are always resolved"
     )
 
+    flow = command("flow", "solve the wind over a site's terrain")
+    flow.add_argument(
+        "input", type=Path, metavar="SITE", help="a YAML file with terrain and a mast"
+    )
+    takes_settings(
+        flow,
+        "flow.directions=[210], flow.points=FILE, site.KEY, out, cores,\ncluster.address or tracking",
+    )
+    flow.add_argument("-m", "--multirun", action="store_true", help="sweep over a,b,c")
+    flow.add_argument(
+        "--config-dir", "-cd", type=Path, metavar="DIR", help="your own config groups"
+    )
+
     verify = command("verify", "check and score the layout files in a folder", reads_input=True)
     verify.add_argument("folder", type=Path, metavar="DIR", help="where the layout files are")
 

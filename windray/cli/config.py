@@ -19,7 +19,7 @@ from windray.core.settings import Settings, to_settings
 
 # Free text, which Hydra's grammar would refuse, split or interpolate.
 _TEXT_SETTING = re.compile(
-    r"(out|start|cluster\.address|tracking\.uri|tracking\.experiment)=(?!null$)([^'\"].*)",
+    r"(out|start|flow\.points|cluster\.address|tracking\.uri|tracking\.experiment)=(?!null$)([^'\"].*)",
     re.DOTALL,
 )
 # Any key of a YAML input, which Hydra's tree of settings knows nothing of.

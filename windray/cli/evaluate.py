@@ -16,7 +16,11 @@ def run(arguments: Namespace) -> int:
     words, layout = arguments.settings, arguments.layout
     if layout and str(layout).startswith("site.") and "=" in str(layout):
         words, layout = [str(layout), *words], None
-    source = read_yaml_input(path, _changes(words))
+    source = read_yaml_input(path, _changes(words), with_flow=False)
+    if source.needs_flow:
+        from windray.flow.terrain.directions import Runner
+
+        source.add_flow(Runner(say=say))
     baseline = source.read_any_layout(arguments.baseline) if arguments.baseline else None
     facts = source.evaluate(source.read_any_layout(layout), baseline)
     say_how_read(source)

@@ -7,7 +7,7 @@ from typing import NoReturn
 
 from windray.cli.arguments import parse
 from windray.core.clock import process_start
-from windray.core.errors import InputError
+from windray.core.errors import ComputationError, InputError
 from windray.core.processes import collect_garbage_rarely
 
 
@@ -25,6 +25,8 @@ def run() -> NoReturn:
             sys.stdout.flush()
     except InputError as error:
         status = _complain(str(error), 2)
+    except ComputationError as error:
+        status = _complain(str(error), 1)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 1

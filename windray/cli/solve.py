@@ -1,7 +1,6 @@
 """`windray solve`: one run, a sweep or a tuning."""
 
 import os
-import signal
 import threading
 from argparse import Namespace
 from collections.abc import Sequence
@@ -12,6 +11,7 @@ from typing import Any
 from omegaconf import OmegaConf
 
 from windray.cli.config import Composer
+from windray.cli.signals import stop_on_signals
 from windray.core.clock import Clock
 from windray.core.errors import InputError
 from windray.core.settings import Settings
@@ -36,7 +36,7 @@ def run(arguments: Namespace) -> int:
         return 0
     if arguments.input is None:
         raise InputError("solve needs an input: a contest file, or a site in YAML")
-    inputs, stop = [Path(word) for word in (arguments.input, *files)], _stop_on_signals()
+    inputs, stop = [Path(word) for word in (arguments.input, *files)], stop_on_signals()
     if is_sweep:
         return _sweep(composer, inputs, overrides, stop)
     if len(inputs) > 1:
@@ -45,7 +45,8 @@ def run(arguments: Namespace) -> int:
 
 
 def _run_once(settings: Settings, path: Path, started: float, stop: threading.Event) -> int:
-    job, clock = Job(open_input(path, settings.site), settings), Clock(settings.time_limit, started)
+    job = Job(open_input(path, settings.site), settings, stop=stop)
+    clock = Clock(settings.time_limit, started + job.flow_seconds)
     tracker = Tracker(settings.tracking) if settings.tracking.enabled else None
     status, _, journal = job.run(settings.out, clock, stop, tracker)
     if tracker and not journal.failure:
@@ -87,10 +88,3 @@ def _config_text(
             raise InputError(f"--package {arguments.package}: there is no such key")
         tree = tree[key]
     return OmegaConf.to_yaml(tree) if isinstance(tree, dict | list) else f"{tree}\n"
-
-
-def _stop_on_signals() -> threading.Event:
-    stop = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stop.set())
-    return stop

@@ -1,21 +1,13 @@
 """The main process's handle on the Ray actors, which live under a driver process."""
 
 import contextlib
-import os
 import queue
-import secrets
-import shutil
-import tempfile
 import threading
-from multiprocessing import Pipe
-from pathlib import Path
 
+from windray.cluster.driver_process import start_driver
 from windray.cluster.messages import ALL_READY, DONE, READY, ClusterSpec, Failure, SearchRequest
 from windray.core.events import Event, Notice
-from windray.core.processes import kill_session, last_line, start_module
-
-# Ray's socket paths, which lie under the temporary folder, must fit in 107 bytes.
-_LONGEST_TEMPORARY_PATH = 20
+from windray.core.processes import last_line
 
 
 class Cluster:
@@ -56,29 +48,12 @@ class Cluster:
         self.lost.set()
 
     def _start(self) -> None:
-        short = len(os.fsencode(tempfile.gettempdir())) <= _LONGEST_TEMPORARY_PATH
-        self._folder = Path(tempfile.mkdtemp(prefix="windray-", dir=None if short else "/tmp"))
-        self._cleanup.callback(shutil.rmtree, self._folder, ignore_errors=True)
         joining = bool(self._spec.settings.cluster.address)
-        # A token for this run alone, so that Ray writes none into the home folder.
-        token = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
-        self._link, far_end = Pipe()
-        self._cleanup.callback(self._link.close)
-        with far_end:
-            driver = start_module(
-                "windray.cluster.driver",
-                str(far_end.fileno()),
-                str(self._folder),
-                log=self._folder / "driver.log",
-                pass_fds=[far_end.fileno()],
-                environment={} if joining else {"RAY_worker_niceness": "0", **token},
-                loopback=not joining,
-            )
         listener = threading.Thread(target=self._listen, daemon=True)
+        self._link, self._log = start_driver(
+            "windray.cluster.driver", joining, self._cleanup, once_ended=listener.join
+        )
         listener.start()
-        self._cleanup.callback(listener.join)
-        self._cleanup.callback(driver.communicate)
-        self._cleanup.callback(kill_session, driver.pid)
         threading.Thread(target=self._send, args=(self._spec,), daemon=True).start()
 
     def _send(self, message: ClusterSpec | SearchRequest) -> None:
@@ -101,7 +76,7 @@ class Cluster:
                     self._events.put(message)
             self._lose("it does not answer")
         except (EOFError, OSError):
-            self._lose(last_line(self._folder / "driver.log"))
+            self._lose(last_line(self._log))
 
     def _lose(self, reason: str) -> None:
         if not self._closing:

@@ -3,11 +3,6 @@
 `client.Cluster` starts it, and messages.py says what the two exchange.
 """
 
-import contextlib
-import os
-import shutil
-import sys
-import threading
 from multiprocessing.connection import Connection
 from typing import NoReturn
 
@@ -15,11 +10,10 @@ import ray
 
 from windray.cluster import nodes
 from windray.cluster.actors import start_coordinator
-from windray.cluster.messages import ALL_READY, DONE, READY, ClusterSpec, Failure, SearchRequest
+from windray.cluster.driver_process import run_driver
+from windray.cluster.messages import ALL_READY, DONE, READY, ClusterSpec, SearchRequest
 from windray.cluster.supervisor import Supervisor
-from windray.core.errors import brief
 from windray.core.events import Notice
-from windray.core.processes import kill_session
 from windray.devices.cuda.runtime import NoGpuError, count_gpus
 
 _POLL_SECONDS = 0.1
@@ -89,29 +83,12 @@ class Driver:
             self._link.send([Notice(message)])
 
 
-def exit_with_parent(folder: str) -> None:
-    # Unbuffered, since the lock of `sys.stdin` would be held in every process that Ray forks.
-    os.read(0, 1)
-    kill_session(os.getpid())
-    shutil.rmtree(folder, ignore_errors=True)
-    os._exit(1)
-
-
-def main() -> None:
-    link, folder = Connection(int(sys.argv[1])), sys.argv[2]
-    os.set_inheritable(link.fileno(), False)
-    watchdog = threading.Thread(target=exit_with_parent, args=(folder,))
-    watchdog.start()
+def _serve(link: Connection, folder: str) -> str:
     try:
         Driver(link, folder).serve()
     except ray.exceptions.RayActorError:
-        reason = "the coordinator is gone"
-    except Exception as error:
-        reason = brief(error)
-    with contextlib.suppress(OSError), link:
-        link.send(Failure(reason))
-    watchdog.join()  # the main process ends Ray, much faster than `ray.shutdown` would
+        return "the coordinator is gone"
 
 
 if __name__ == "__main__":
-    main()
+    run_driver(_serve)

@@ -4,7 +4,7 @@ A `ClusterSpec` goes out first, and then for each run a `SearchRequest` out and 
 events, READY (one worker is) and ALL_READY come back at any time, and something always does soon.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from windray.core.problem import SearchSpace
@@ -33,3 +33,13 @@ class Failure:
     """The driver's last message. Its log would not do, since Ray goes on writing there."""
 
     reason: str
+
+
+@dataclass(frozen=True)
+class BatchRequest:
+    """For the other driver, which answers with (index, result) for each job, and else with READY."""
+
+    jobs: Sequence[Callable[[], object]]
+    address: str | None
+    workers: int  # if Ray starts here
+    result_bytes: int  # of one job

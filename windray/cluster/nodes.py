@@ -61,28 +61,35 @@ def _start_without_agents(command: list[str], kind: str, *args: Any, **kwargs: A
     return _start_process(command, kind, *args, **kwargs)
 
 
-def start(settings: Settings, gpus: int, cells: int, folder: str) -> list[Placement]:
-    divided = divide_cores(settings, gpus) if settings.device.kind != "cuda" else ()
+def start_here(cpus: int, gpus: int, store_bytes: int, folder: str) -> None:
     silence_services()
     ray.init(
         address="local",
         include_dashboard=False,
-        num_cpus=1
-        + gpus
-        + len(divided),  # Ray starts a process for each; threads decide the real use
+        num_cpus=cpus,
         num_gpus=gpus,
-        object_store_memory=_SPARE_STORE_BYTES + _STORE_BYTES_PER_CELL * cells,
+        object_store_memory=_SPARE_STORE_BYTES + store_bytes,
         log_to_driver=False,
         logging_level=logging.ERROR,
         _temp_dir=folder,
     )
+
+
+def connect(address: str | None) -> None:
+    ray.init(address=address, log_to_driver=False, logging_level=logging.ERROR)
+
+
+def start(settings: Settings, gpus: int, cells: int, folder: str) -> list[Placement]:
+    divided = divide_cores(settings, gpus) if settings.device.kind != "cuda" else ()
+    # Ray starts a process for each CPU; threads decide the real use.
+    start_here(1 + gpus + len(divided), gpus, _STORE_BYTES_PER_CELL * cells, folder)
     node = ray.get_runtime_context().get_node_id()
     return [Placement(node, "", i, threads, 1) for i, threads in enumerate((*divided, *[0] * gpus))]
 
 
 def join(settings: Settings) -> list[Placement]:
     """Each node's free resources are shared out as a single machine's would be."""
-    ray.init(address=settings.cluster.address, log_to_driver=False, logging_level=logging.ERROR)
+    connect(settings.cluster.address)
     placements = []
     nodes = ray.nodes()  # type: ignore[no-untyped-call]
     # Asking for what another job holds would wait until that ends.

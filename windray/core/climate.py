@@ -108,6 +108,13 @@ class Turbulence(NamedTuple):
         return f"{low:.3g}" + f" to {high:.3g}" * bool(high > low)
 
 
+class TimeSeries(NamedTuple):
+    speeds: Floats
+    directions: Floats  # NaN in a calm
+    months: NDArray[np.intp]
+    hours: NDArray[np.intp]
+
+
 @dataclass(frozen=True, eq=False)
 class Climate:
     distribution: Distribution
@@ -124,6 +131,7 @@ class Climate:
     air_density: float | None = None  # in kg/m³, if the wind's own file states it
     interpolated: bool = False  # linearly between sectors, in place of the nearest one
     offset: float = 0.0  # of the first of the `directions`, in steps
+    records: TimeSeries | None = None  # if it was made from some, and they are wanted
 
     @property
     def varies(self) -> bool:

@@ -1,4 +1,4 @@
-"""The one kind of error that is the user's to mend, and one-line forms of the others."""
+"""The errors that a user is told of in one line."""
 
 import importlib
 import re
@@ -7,6 +7,10 @@ from typing import Any
 
 class InputError(ValueError):
     """A file, argument or setting that cannot be used. The message names the place and cause."""
+
+
+class ComputationError(RuntimeError):
+    """Good input for which no trustworthy result was reached. The message says what to try."""
 
 
 def brief(error: BaseException) -> str:

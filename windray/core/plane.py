@@ -1,6 +1,7 @@
 """A problem with free positions, in the form that the kernels of kernels/plane/ search."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from windray.core.raster import Raster
 
 MAX_TURBINES = 2000  # fixed ones included; every step costs time in proportion to them
 CURVE_PIECES, PIECES_PER_DEFICIT = 8, 12.5  # as in kernels/plane/models.hpp
+SECTORS = 12  # as in kernels/plane/plane.hpp
 MODELS = ("Gaussian", "TopHat", "Niayifar", "Fitted", "Ising", "Overlap")
 
 _MARGIN = 1e-6  # of the largest coordinate: eight units in binary32's last place
@@ -101,6 +103,7 @@ class Plane:
     rose: Rose = _ANY_WAY
     sketch: Rose | None = None  # fewer directions, for all but the last touches
     yields: Raster | None = None  # of a lone turbine, about 1
+    roses: Sequence[Raster] = ()  # see Plane::roses in kernels/plane/plane.hpp; all on one grid
     ellipse: Ellipse = field(default_factory=Ellipse)  # the discs' shape
     costs: PlaneCosts | None = None
     pattern: Pattern | None = None  # whose `least_gap` is in `unit`s
@@ -152,7 +155,7 @@ class Plane:
         """The question of how many of the turbines fit at all."""
         axis, is_round = self.ellipse.axis, self.ellipse.elongation == 1
         rose = _ANY_WAY if is_round else Rose.one_way((axis[0], axis[1]), ())
-        bare = replace(self, sketch=None, yields=None, costs=None, pattern=None)
+        bare = replace(self, sketch=None, yields=None, roses=(), costs=None, pattern=None)
         return replace(bare, model="Overlap", as_many_as_fit=True, rose=rose)
 
     def to_local(self, points: Points) -> NDArray[np.float32]:
@@ -160,3 +163,8 @@ class Plane:
 
     def to_world(self, points: NDArray[np.floating[Any]]) -> Points:
         return np.asarray(points.astype(np.float64) * self.unit + self.origin)
+
+
+def sector_of(bearings: Floats) -> NDArray[np.intp]:
+    """The layer of a plane's `roses` for wind from each."""
+    return np.asarray(np.floor(bearings * SECTORS / 360 + 0.5 + 1e-6).astype(np.intp) % SECTORS)

@@ -65,3 +65,14 @@ class Raster:
 
 def nodes_over(box: Points, columns: int, rows: int) -> Floats:
     return Raster(np.empty((rows, columns)), box[0], box[1]).nodes
+
+
+def filled(values: Floats) -> Floats:
+    """Each NaN takes the nearest value, if there is any."""
+    if not (holes := np.isnan(values)).any() or holes.all():
+        return values
+    from scipy.ndimage import distance_transform_edt
+
+    return np.asarray(
+        values[tuple(distance_transform_edt(holes, return_distances=False, return_indices=True))]
+    )

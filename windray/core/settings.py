@@ -225,6 +225,12 @@ class TrackingSettings:
 
 
 @dataclass
+class FlowSettings:
+    directions: list[float] | None
+    points: str | None
+
+
+@dataclass
 class Settings:
     portfolio: PortfolioSettings
     device: DeviceSettings
@@ -233,6 +239,7 @@ class Settings:
     algorithm: AlgorithmSettings
     cluster: ClusterSettings
     schedule: ScheduleSettings
+    flow: FlowSettings
     seed: int
     workers: int | str
     cores: int | str
@@ -309,6 +316,8 @@ def _check_choices(settings: Settings) -> None:
         raise InputError(f"portfolio.trust names {name}, which is not in {', '.join(ALGORITHMS)}")
     if math.fsum(stage.share for stage in settings.schedule.rounds) > 1:
         raise InputError("the shares of schedule.rounds add up to more than 1")
+    if not all(-360 <= each <= 360 for each in settings.flow.directions or ()):
+        raise InputError("flow.directions must be degrees, from 0 to 360")
     if settings.device.kind not in DEVICES:
         raise InputError(
             f"device is {settings.device.kind}, but must be one of {', '.join(DEVICES)}"

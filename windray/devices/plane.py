@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from windray.core.arrays import Floats
-from windray.core.plane import Plane, PlaneRegion, Rose
+from windray.core.plane import Plane, PlaneRegion, Rose, sector_of
 from windray.core.raster import Raster
 from windray.devices.farm import PADDING, whole_packs
 from windray.devices.quota import Quota
@@ -94,7 +94,7 @@ class PlaneKernels:
         tree = _TREE_FLOATS + 1 if plane.costs else 0
         loads = len(plane.rose.directions)
         loads = _TURBULENT_ARRAYS * (loads + 1) if plane.is_linearised else loads
-        self._floats_each = stride * max(3 + loads + tree, 2 * _RELAX_VECTORS)
+        self._floats_each = stride * max(3 + len(plane.roses) + loads + tree, 2 * _RELAX_VECTORS)
         # How many layouts the device works on at once.
         self.width = quota.teams_of(4 * (self._ints_each + self._floats_each))
         self._ints = memory.empty(self.width * self._ints_each, np.int32)
@@ -164,12 +164,16 @@ class PlaneKernels:
     def _describe(self, rose: Rose, stride: int) -> NDArray[Any]:
         plane, ground, costs = self.plane, self.plane.ground, self.plane.costs
         edges, radii = _edges(ground), np.concatenate([plane.fixed_radii, plane.radii])
-        directions = np.hstack([rose.directions, rose.curves.reshape(len(rose.curves), -1)])
+        sectors = sector_of(np.degrees(np.arctan2(*-rose.directions.T)))
+        directions = np.column_stack(
+            [rose.directions, sectors, rose.curves.reshape(len(rose.curves), -1)]
+        )
         arrays = (edges, directions, ground.spots, plane.fixed)
         described = (
             *map(self._keep, (*arrays, np.pad(radii, (0, stride - len(radii))))),
             self._raster(costs.by_place if costs else None),
             self._raster(plane.yields),
+            self._raster(*plane.roses),
             *map(len, arrays),
             *(ground.circle, plane.discs_inside, plane.margin, *plane.ellipse.eccentricity),
             *(rose.spread, rose.edge_width, rose.blur),
@@ -179,11 +183,11 @@ class PlaneKernels:
         )
         return np.array([described], PLANE)
 
-    def _raster(self, raster: Raster | None) -> tuple[float, ...]:
+    def _raster(self, raster: Raster | None = None, *more: Raster) -> tuple[float, ...]:
         if not raster:
             return (0,) * 7
-        shape = raster.values.shape[::-1]
-        return self._keep(raster.values), *shape, *raster.south_west, *raster.nodes_per_unit
+        shape, layers = raster.values.shape[::-1], np.array([e.values for e in (raster, *more)])
+        return self._keep(layers), *shape, *raster.south_west, *raster.nodes_per_unit
 
     def _keep(self, array: Floats) -> int:
         self._arrays.append(self._memory.upload(array.astype(np.float32)))

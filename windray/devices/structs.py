@@ -37,7 +37,7 @@ FITTED_WAKE = _struct(("width0 width1 width2 dilution0 dilution1 dilution2 reach
 TURBULENT_WAKE = _struct(("ambient thrust start added", FLOAT))
 PLANE = _struct(
     ("edges directions spots fixed radii", WORD),
-    ("cost wind", RASTER),
+    ("cost wind roses", RASTER),
     ("edge_count direction_count spot_count fixed_count", INT),
     ("circle wall margin long_x long_y spread edge_width blur", FLOAT),
     ("fitted", FITTED_WAKE),

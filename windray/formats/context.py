@@ -25,6 +25,7 @@ class ReadContext:
     files: list[Path] = field(default_factory=list)
     digest: Any = field(default_factory=hashlib.sha256)
     air_density: float | None = None  # the site's, to which all curves are corrected
+    wants_records: bool = False  # whether a time series is also kept record by record
 
     def data(self, path: Path) -> bytes:
         with contextlib.suppress(OSError):  # reading it says why

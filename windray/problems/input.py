@@ -3,15 +3,18 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, Protocol
 
 from windray.core.arrays import Layout
+from windray.core.errors import InputError
 from windray.core.events import Solution
 from windray.core.problem import Problem
 from windray.formats.text import read_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from windray.flow.terrain.directions import Runner
 
 LAYOUT_CSV = "layout.csv"
 
@@ -69,6 +72,25 @@ class Illustration(NamedTuple):
     figure: "Figure"
 
 
+FLOW_FILES = (
+    "resource.wrg",
+    "points.csv",
+    "design_factors.csv",
+    "climates.csv",
+    "sectors.csv",
+    "times.csv",
+)
+
+
+class FlowResults(Protocol):
+    """What a solved flow gives a run."""
+
+    def warnings(self) -> list[str]: ...
+    def figures(self) -> dict[str, float]: ...
+    def files(self) -> dict[str, str]: ...
+    def illustrations(self) -> list[Illustration]: ...
+
+
 class Input(ABC):
     """A file of problems, with the ways in which their results are written and shown."""
 
@@ -88,6 +110,20 @@ class Input(ABC):
     def name(self) -> str:
         """A file name need not be valid Unicode, but a tag must."""
         return self.path.name.encode(errors="replace").decode()
+
+    @property
+    def needs_flow(self) -> bool:
+        """Whether its problems are not whole before `add_flow`."""
+        return False
+
+    def add_flow(self, runner: "Runner") -> None:
+        self.flow_study(runner, None, None)
+
+    def flow_study(
+        self, runner: "Runner", directions: Sequence[float] | None, points: Path | None
+    ) -> FlowResults:
+        """For all directions if none are named, and with the points of a file."""
+        raise InputError(f"{self.path}: only a real site with `terrain` has a flow")
 
     def read_layout(self, folder: Path, index: int) -> Layout:
         path = folder / self.kind.layout_name(index)

@@ -32,17 +32,22 @@ def is_yaml(path: Path) -> bool:
     return path.suffix.lower() in YAML_SUFFIXES
 
 
-def read_input(path: Path, changes: Mapping[str, object] | None = None) -> Input:
-    """`changes` replace keys of a YAML file, as the settings `site.KEY` do."""
+def read_input(
+    path: Path, changes: Mapping[str, object] | None = None, *, with_flow: bool = True
+) -> Input:
+    """`changes` replace keys of a YAML file, as the settings `site.KEY` do. Without the flow,
+    the caller must see to `needs_flow`."""
     if is_yaml(path):
-        return read_yaml_input(path, changes)
+        return read_yaml_input(path, changes, with_flow=with_flow)
     for key in changes or ():
         raise InputError(f"site.{key}: {path} is a contest file, which has no keys to change")
     source: Input = pkgutil.resolve_name(KINDS[_TEXT_KIND])(path, read_bytes(path))
     return source
 
 
-def read_yaml_input(path: Path, changes: Mapping[str, object] | None = None) -> "YamlInput":
+def read_yaml_input(
+    path: Path, changes: Mapping[str, object] | None = None, *, with_flow: bool = True
+) -> "YamlInput":
     """Every kind but the contest's is written in YAML, and named by its key `kind`."""
     from windray.formats.context import ReadContext
     from windray.formats.document import parse_yaml
@@ -55,4 +60,8 @@ def read_yaml_input(path: Path, changes: Mapping[str, object] | None = None) -> 
     name = given.choice(names) if given else _DEFAULT_YAML_KIND
     source: YamlInput = pkgutil.resolve_name(KINDS[name])(document)
     source.changes = changes or {}
+    if with_flow and source.needs_flow:
+        from windray.flow.terrain.directions import Runner
+
+        source.add_flow(Runner())
     return source

@@ -6,7 +6,7 @@ import math
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from windray.core.arrays import Layout
@@ -65,15 +65,14 @@ class EarlierLayouts:
             self.folder.rmdir()
 
 
-def back_up_user_files(out: Path, source: Input) -> list[Path]:
+def back_up_user_files(out: Path, names: Sequence[str], kind: str) -> list[Path]:
     """Copies files that bear a result's name where no such run has been, and returns the copies.
 
     A name like layout.csv may well be the user's own.
     """
-    files = [out / name for name in source.result_names if (out / name).is_file()]
+    files = [out / name for name in names if (out / name).is_file()]
     if not files or any(
-        Journal(path).start.get("input", {}).get("kind") == source.kind.name
-        for path in journals_in(out)
+        Journal(path).start.get("input", {}).get("kind") == kind for path in journals_in(out)
     ):
         return []
     folder = Path(tempfile.mkdtemp(prefix="earlier-files-", dir=out))

@@ -4,7 +4,7 @@ import os
 import threading
 import time
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -46,18 +46,21 @@ class Job:
     source: Input
     settings: Settings
     varied: Mapping[str, str] = field(default_factory=dict)  # what sets it apart in its sweep
+    stop: threading.Event = field(default_factory=threading.Event)  # for the flow over terrain
+    flow_seconds: float = field(init=False, default=0.0)
     starts: dict[int, Layout] = field(init=False, default_factory=dict)
 
     def __post_init__(self) -> None:
         require_device(self.settings)
         simd_level()
-        if self.source.changes != self.settings.site:
-            said_before = set(self.source.notes)
-            self.source = read_input(self.source.path, self.settings.site)
-            for note in (each for each in self.source.notes if each not in said_before):
-                say(f"windray: {note}")
+        self.source = as_changed(self.source, self.settings)
         said = len(self.source.notes)
         self.source.check_solvable(Path(os.path.expanduser(self.settings.out)))  # noqa: PTH111
+        if self.source.needs_flow:
+            say("The wind over the terrain comes first; time_limit counts from its end")
+            began = time.monotonic()
+            add_flow(self.source, self.settings, self.stop)
+            self.flow_seconds = time.monotonic() - began
         if self.settings.start:
             self.starts = self.source.read_starts(Path(self.settings.start).expanduser())
         for note in self.source.notes[said:]:
@@ -84,10 +87,16 @@ class Job:
     ) -> JobResult:
         source, terminal = self.source, Terminal(clock, self.source.kind)
         with claim(folder) as out:
-            for copy in back_up_user_files(out, source):
+            for copy in back_up_user_files(out, source.result_names, source.kind.name):
                 terminal.say(f"windray: {out / copy.name} will be replaced; it is kept as {copy}")
             earlier = EarlierLayouts(out, source)
-            journal = self._begin_journal(out, folder, clock, sweep)
+            kind = {"kind": source.kind.name} | (
+                {"objective": each} if (each := source.kind.objective) else {}
+            )
+            settings = replace(self.settings, out=folder)
+            journal = begin_journal(
+                out, self.name, source, kind, settings, self.varied, clock, sweep
+            )
             reporter, status = Reporter(source, out, clock, terminal, journal), "FAILED"
             try:
                 engine = Engine(source.problems, self.settings, clock, reporter, stop)
@@ -126,37 +135,62 @@ class Job:
             terminal.say(f"windray: {journal.path}: {journal.failure}; the run's record has gaps")
         return JobResult(status, {i: best.power for i, best in engine.best.items()}, journal)
 
-    def _begin_journal(
-        self, out: Path, folder: str, clock: Clock, sweep: JournalWriter | None
-    ) -> JournalWriter:
-        source, settings = self.source, asdict(self.settings) | {"out": folder}
-        del settings["tracking"]["uri"]  # it can hold a password
-        described = {
-            "name": source.name,
-            "sha256": source.sha256,
-            "problems": len(source.problems),
-            "kind": source.kind.name,
-        } | ({"objective": source.kind.objective} if source.kind.objective else {})
-        journal = JournalWriter.begin(
-            out,
-            time.time() - clock.elapsed(),
-            name=self.name,
-            experiment=self.settings.tracking.experiment,
-            input={**described, "path": str(source.path.resolve())},
-            settings=settings,
-            varied=self.varied,
-            sweep=sweep.path.name if sweep else None,
-            tags={f"input.{key}": str(value) for key, value in described.items()} | machine_tags(),
-        )
-        if sweep:
-            sweep.append("job", journal=str(journal.path.relative_to(sweep.path.parents[1])))
-        return journal
+
+def begin_journal(
+    out: Path,
+    name: str,
+    source: Input,
+    kind: Mapping[str, str],
+    settings: Settings,
+    varied: Mapping[str, str],
+    clock: Clock,
+    sweep: JournalWriter | None,
+) -> JournalWriter:
+    """`kind` describes the input further."""
+    tree = asdict(settings)
+    del tree["tracking"]["uri"]  # it can hold a password
+    described = {
+        "name": source.name,
+        "sha256": source.sha256,
+        "problems": len(source.problems),
+        **kind,
+    }
+    journal = JournalWriter.begin(
+        out,
+        time.time() - clock.elapsed(),
+        name=name,
+        experiment=settings.tracking.experiment,
+        input={**described, "path": str(source.path.resolve())},
+        settings=tree,
+        varied=varied,
+        sweep=sweep.path.name if sweep else None,
+        tags={f"input.{key}": str(value) for key, value in described.items()} | machine_tags(),
+    )
+    if sweep:
+        sweep.append("job", journal=str(journal.path.relative_to(sweep.path.parents[1])))
+    return journal
 
 
 def open_input(path: Path, changes: Mapping[str, object]) -> Input:
-    source = read_input(path, changes)
+    source = read_input(path, changes, with_flow=False)
     say_how_read(source)
     return source
+
+
+def as_changed(source: Input, settings: Settings) -> Input:
+    """Read again, if these settings change its keys in another way."""
+    if source.changes == settings.site:
+        return source
+    changed = read_input(source.path, settings.site, with_flow=False)
+    for note in (each for each in changed.notes if each not in source.notes):
+        say(f"windray: {note}")
+    return changed
+
+
+def add_flow(source: Input, settings: Settings | None, stop: threading.Event) -> None:
+    from windray.flow.terrain.directions import Runner  # a contest run has no use for it
+
+    source.add_flow(Runner(settings, say, stop))
 
 
 @cache

@@ -15,6 +15,7 @@ from windray.problems.kinds import KINDS, kinds_named
 
 VERSION = 1
 FOLDER = "windray-runs"
+FLOW = "flow"  # in place of the kind of its input, for a run of `windray flow`
 
 Entry: TypeAlias = dict[str, Any]
 
@@ -64,6 +65,7 @@ class Journal:
     solutions: list[Entry] = field(default_factory=list)
     tasks: list[Entry] = field(default_factory=list)
     jobs: list[Entry] = field(default_factory=list)  # of a sweep
+    directions: list[Entry] = field(default_factory=list)  # of a flow
     end: Entry | None = None
     marks: set[str] = field(default_factory=set)  # `opened` and `logged`, by the MLflow recorder
     _offset: int = 0
@@ -83,6 +85,10 @@ class Journal:
     @property
     def is_sweep(self) -> bool:
         return "input" not in self.start
+
+    @property
+    def is_flow(self) -> bool:
+        return bool(self.start.get("input", {}).get("kind") == FLOW)
 
     @property
     def is_finished(self) -> bool:
@@ -126,7 +132,12 @@ class Journal:
         self._offset += len(last) if self._take([last]) else 0
 
     def _take(self, lines: Iterable[bytes]) -> bool:
-        lists = {"solution": self.solutions, "task": self.tasks, "job": self.jobs}
+        lists = {
+            "solution": self.solutions,
+            "task": self.tasks,
+            "job": self.jobs,
+            "direction": self.directions,
+        }
         taken = False
         for line in lines:
             try:

@@ -12,6 +12,7 @@ from windray.core.clock import Clock
 from windray.core.settings import Settings
 from windray.problems.input import Input
 from windray.runs.comparison import Comparison, changes_site, figures_table
+from windray.runs.flow_job import FlowJob
 from windray.runs.folder import claim
 from windray.runs.job import Job, JobConfig, machine_tags
 from windray.runs.journal import Journal, JournalWriter, parameter_name
@@ -24,10 +25,17 @@ _WAIT_WHEN_STOPPED = 1.0
 
 
 def run_every_job(
-    sources: Sequence[Input], configs: Sequence[JobConfig], stop: threading.Event
+    sources: Sequence[Input],
+    configs: Sequence[JobConfig],
+    stop: threading.Event,
+    flows: bool = False,
 ) -> int:
     """Returns the exit status."""
-    jobs = [Job(source, *config) for source in sources for config in configs]
+    jobs = [
+        FlowJob(source, *config) if flows else Job(source, *config, stop)
+        for source in sources
+        for config in configs
+    ]
     swept = {key: ",".join(dict.fromkeys(c.varied[key] for c in configs)) for key in jobs[0].varied}
     title = f"Sweep of {', '.join(swept) or 'inputs'}"
     with Sweep(title, swept, sources, jobs[0].settings, len(jobs), stop) as sweep:
@@ -79,11 +87,14 @@ class Sweep:
     def __exit__(self, *_: object) -> None:
         self._held.close()
 
-    def run(self, job: Job) -> dict[int, float] | None:
+    def run(self, job: Job | FlowJob) -> dict[int, float] | None:
         """Returns the power reached on each problem, or nothing if the sweep has been stopped."""
         if self._stop.is_set():
             return None
-        number, cluster = len(self._statuses), self._cluster.ready_for(job)
+        number, cluster = (
+            len(self._statuses),
+            self._cluster.ready_for(job) if isinstance(job, Job) else None,
+        )
         if number == 0 and self._tracker:  # or its start-up would slow this job alone
             self._tracker.wait(self._journal.path, _WAIT_FOR_MLFLOW, "opened", self._stop)
         if self._stop.is_set():
@@ -101,13 +112,13 @@ class Sweep:
         failed = "FAILED" in self._statuses
         self._status = "KILLED" if self._stop.is_set() else "FAILED" if failed else "FINISHED"
         jobs = Journal(self._journal.path).job_journals()
-        comparison = Comparison([job for job in jobs if job.is_finished])
+        comparison = Comparison([job for job in jobs if job.is_finished and not job.is_flow])
         gaps = {job.path.name: fmean(comparison.gaps(job).values()) for job in comparison.jobs}
         elapsed = time.time() - self._began
         self._journal.append("end", status=self._status, elapsed=elapsed, gaps=gaps, **findings)
         if changes_site(comparison.jobs):
             print_table(*figures_table(comparison.jobs), stderr=True)
-        else:
+        elif comparison.jobs or not any(job.is_flow for job in jobs):
             _print_standings(comparison)
 
     def conclude(self) -> int:

@@ -40,7 +40,7 @@ class WindField:
         u, v, w, k = self.components(points, heights)
         speed = np.hypot(u, v).clip(min=1e-6)
         angles = np.degrees(np.arctan2(v, u)), np.degrees(np.arctan2(w, speed))
-        return Wind(speed, *angles, np.sqrt(STREAMWISE_SHARE * k))
+        return Wind(speed, *angles, np.sqrt(STREAMWISE_SHARE * k.clip(min=0)))
 
     def components(self, points: Points, heights: Floats | float) -> Floats:
         """u, v, w and k. Heights are above the mesh's own ground, and interpolated by logarithm."""
@@ -68,9 +68,18 @@ class WindField:
     def _corners(
         self, points: Points
     ) -> Iterator[tuple[NDArray[np.intp], NDArray[np.intp], Floats]]:
+        """Cubic each way, since a straight line between two cells would cut off a crest."""
         local, sides = (points - self.mesh.origin) @ axes_of(self.mesh.direction).T, []
         for own, faces in zip(local.T, (self.mesh.xs, self.mesh.ys), strict=True):
-            place = np.interp(own, centres(faces), np.arange(len(faces) - 1))
-            low = np.minimum(place.astype(np.intp), len(faces) - 3)
-            sides.append([(low, 1 - (place - low)), (low + 1, place - low)])
+            middles = centres(faces)
+            own = own.clip(middles[0], middles[-1])
+            nodes = (np.searchsorted(middles, own) - 2).clip(0, len(middles) - 4) + np.arange(4)[
+                :, None
+            ]
+            at = middles[nodes]
+            lagrange = [
+                np.prod([(own - at[b]) / (at[a] - at[b]) for b in range(4) if b != a], axis=0)
+                for a in range(4)
+            ]
+            sides.append(list(zip(nodes, lagrange, strict=True)))
         return ((i, j, a * b) for (i, a), (j, b) in itertools.product(*sides))

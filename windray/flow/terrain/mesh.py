@@ -5,25 +5,27 @@ import hashlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from windray.core.arrays import Floats, Points
 from windray.core.raster import Raster, nodes_over
 
-USUAL_CELLS, MOST_AUTOMATIC_CELLS, MOST_CELLS = 300_000, 1_200_000, 20_000_000
+USUAL_CELLS, MOST_AUTOMATIC_CELLS, MOST_CELLS = 400_000, 1_200_000, 20_000_000
 COARSEST_PITCH = 50.0  # metres; a mesh grows beyond the usual cells to keep to this
 
 _LATERAL_PACK = 8  # as in kernels/terrain/mesh.hpp
-_BREADTH = 1.6  # of the finest cells, over their length; wind changes less across than along
+_BREADTH = 2.0  # of the finest cells, over their length; wind changes less across than along
+_CALMEST, _PROFILE_NODES = 3.0, 120  # see `_calmness`
 _PADDING = 2  # cells, by which the finest part reaches beyond the target
 _GROWTH, _RISE, _HIGH_RISE = 0.2, 1.2, 1.35  # outwards, upwards, and upwards high above the target
-_FIRST_SHARE, _THICKEST_FIRST = 1 / 16, 3.0  # of the pitch, and metres
+_FIRST_SHARE, _THICKEST_FIRST = 1 / 14, 3.0  # of the pitch, and metres
 # A top or an inlet that is nearer than this many times the relief overstates a ridge's speed-up.
 _TOP_RELIEFS, _MARGIN_RELIEFS, _HIGHEST_TOP = 20, 15, 10_000.0
+_USUAL_TOP = 1500.0  # a boundary layer's depth; a top above it is held to half as many reliefs
 _LEVELLED_SHARE = 0.4  # of the margin upwind and downwind, over which the ground turns flat
-_STEEPEST = math.tan(math.radians(60))
+_STEEPEST = math.tan(math.radians(80))
 _SMOOTHINGS = 200
 
 
@@ -48,7 +50,7 @@ class Terrain:
     def relief(self) -> float:
         """Of the ground in and around the target."""
         low, high = self.corners.min(axis=0), self.corners.max(axis=0)
-        near = np.array([low - self.size / 2, high + self.size / 2])
+        near = np.array([low - self.size / 6, high + self.size / 6])
         return float(np.ptp(self.elevation.at(nodes_over(near, 200, 200))))
 
     @property
@@ -122,9 +124,10 @@ def make_mesh(
     """The heights of its layers are those for `first_pitch`, if that is given."""
     origin, axes = terrain.corners.mean(axis=0), axes_of(direction)
     xs, ys = _faces(terrain, direction, pitch)
-    # The mean of four samples in each cell.
+    # The mean of four samples in each cell, which draw together in the finest so as to keep a crest.
     quarters = [
-        centres(each)[:, None] + np.diff(each)[:, None] * [-0.25, 0.25] for each in (xs, ys)
+        centres(each)[:, None] + (np.diff(each) - np.diff(each).min())[:, None] * [-0.25, 0.25]
+        for each in (xs, ys)
     ]
     places = (
         origin
@@ -146,25 +149,36 @@ def make_mesh(
     return Mesh(direction, origin, xs, ys, shares, ground, np.exp(log_roughness), top)
 
 
-def _count(terrain: Terrain, pitch: float) -> float:
+def _count(terrain: Terrain, pitch: float) -> int:
     columns = [
         math.prod(len(e) - 1 for e in _faces(terrain, each, pitch))
         for each in (0, 30, 60, 120, 150)
     ]
-    return float(np.mean(columns)) * (len(_layers(terrain, pitch)[0]) - 1)
+    return round(np.mean(columns)) * (len(_layers(terrain, pitch)[0]) - 1)
 
 
 def _faces(terrain: Terrain, direction: float, pitch: float) -> list[Floats]:
     """Cells are finest across every part of the target, and grow with the distance from those."""
     origin, faces = terrain.corners.mean(axis=0), []
-    for axis, finest, multiple in zip(axes_of(direction), (pitch, _BREADTH * pitch), (1, _LATERAL_PACK), strict=True):
+    for axis, finest, multiple in zip(
+        axes_of(direction), (pitch, _BREADTH * pitch), (1, _LATERAL_PACK), strict=True
+    ):
         spans = np.array([(min(own := (each - origin) @ axis), max(own)) for each in terrain.areas])
         along = np.linspace(spans.min() - terrain.margin, spans.max() + terrain.margin, 4000)
         spans = spans[np.argsort(spans[:, 0])]
         after = np.searchsorted(spans[:, 0], along)
         behind = along - np.append(-np.inf, np.maximum.accumulate(spans[:, 1]))[after]
         away = np.minimum(behind, np.append(spans[:, 0], np.inf)[after] - along)
-        widths = np.minimum(finest + _GROWTH * (away - _PADDING * pitch).clip(min=0), max(finest, terrain.margin / 5)
+        wanted = finest * np.interp(along, *_calmness(terrain, tuple(axis)))
+        widths = np.minimum(
+            wanted + _GROWTH * (away - _PADDING * pitch).clip(min=0),
+            max(finest, terrain.margin / 5),
+        )
+        # No cell may be much wider than its neighbour.
+        ramp = _GROWTH * along
+        widths = np.minimum(
+            np.minimum.accumulate(widths - ramp) + ramp,
+            np.minimum.accumulate((widths + ramp)[::-1])[::-1] - ramp,
         )
         counted = np.append(0, np.cumsum(np.diff(along) / centres(widths)))
         cells = max(multiple * math.ceil(counted[-1] / multiple), _LATERAL_PACK)
@@ -172,10 +186,37 @@ def _faces(terrain: Terrain, direction: float, pitch: float) -> list[Floats]:
     return faces
 
 
+@lru_cache(maxsize=128)
+def _calmness(terrain: Terrain, axis: tuple[float, float]) -> tuple[Floats, Floats]:
+    """Places along an axis, and how many times the finest width suits the slopes across each."""
+    origin, axes = terrain.corners.mean(axis=0), np.array([axis, (-axis[1], axis[0])])
+    local = (terrain.corners - origin) @ axes.T
+    box = np.array([local.min(axis=0), local.max(axis=0)]) + terrain.size / 50 * np.array(
+        [[-1], [1]]
+    )
+    nodes = nodes_over(box, _PROFILE_NODES, _PROFILE_NODES)
+    along, across = nodes[0, :, 0], nodes[:, 0, 1]
+    slopes = np.hypot(*np.gradient(terrain.elevation.at(origin + nodes @ axes), across, along)).max(
+        axis=0
+    )
+    # A crest is level, but lies between slopes.
+    nearby = np.abs(along[:, None] - along) <= terrain.relief
+    steepness = (
+        (nearby * slopes).max(axis=1) / max(slopes.max(), 1e-9)
+        if slopes.max() > 0.01
+        else np.ones_like(along)
+    )
+    return along, 1 / (1 / _CALMEST + (1 - 1 / _CALMEST) * steepness**2)
+
+
 def _layers(terrain: Terrain, pitch: float) -> tuple[Floats, float]:
     """The faces' shares of the depth, and that depth."""
     depth = max(
-        min(_TOP_RELIEFS * terrain.relief, _HIGHEST_TOP),
+        min(
+            _TOP_RELIEFS * terrain.relief,
+            max(_USUAL_TOP, _TOP_RELIEFS / 2 * terrain.relief),
+            _HIGHEST_TOP,
+        ),
         3 * terrain.relief,
         terrain.size / 3,
         6 * terrain.highest,

@@ -14,11 +14,11 @@ from windray.flow.terrain.mesh import Mesh, Terrain, axes_of, centres, make_mesh
 
 KARMAN, ROOT_CMU = 0.4, 0.3  # as in kernels/terrain/solver.hpp
 BYTES_PER_CELL = 260
-SECONDS_PER_CELL = 2.5e-5  # of one core, for a direction that settles at the first attempt
+SECONDS_PER_CELL = 3e-5  # of one core, for a direction that settles at the first attempt
 
 _CHECK = 10  # iterations between two looks at the speeds
-_SETTLED, _BALANCED = 1e-3, 2e-3  # see `Attempt`
-_QUANTILE = 0.995  # a few cells at the edge of a separation may never rest
+_SETTLED, _BALANCED = 2e-3, 1e-2  # see `Attempt`
+_QUANTILE = 0.98  # the cells at the edge of a separation may never rest
 _LEAST_SPEED = 0.5  # of the inflow at the same height; changes of slower wind count against this
 
 
@@ -31,7 +31,7 @@ class Damping(NamedTuple):
     most_iterations: int
 
 
-DAMPINGS = Damping(6, 1, 0.9, 400), Damping(3, 0.85, 0.7, 600), Damping(1.5, 0.5, 0.5, 1000)
+DAMPINGS = Damping(4, 1, 0.9, 500), Damping(2.5, 0.8, 0.7, 800), Damping(1.5, 0.3, 0.5, 1200)
 
 
 class Attempt(NamedTuple):
@@ -75,7 +75,9 @@ class DirectionJob(NamedTuple):
             attempts.append(self._settle(self.mesh, fields, damping, stop))
             if attempts[-1].has_settled:
                 break
-        inner = fields[[0, 1, 2, 4], 1:-1, 1:-1, 1:-1]
+        inner = (
+            np.nan_to_num(fields[[0, 1, 2, 4], 1:-1, 1:-1, 1:-1]).clip(-6e4, 6e4).astype(np.float16)
+        )
         return Flow(inner, attempts, time.thread_time() - began)
 
     def _settle(
@@ -110,10 +112,9 @@ class DirectionJob(NamedTuple):
             changes = np.linalg.norm(watched - before, axis=0) / np.maximum(
                 np.linalg.norm(watched, axis=0), least
             )
-            for history, value in zip(
-                attempt, (done, float(np.quantile(changes, _QUANTILE)), imbalance), strict=True
-            ):
-                history.append(value)
+            attempt.iterations.append(done)
+            attempt.changes.append(float(np.quantile(changes, _QUANTILE)))
+            attempt.imbalances.append(imbalance)
             if attempt.has_settled:
                 break
             before[:] = watched
@@ -121,7 +122,8 @@ class DirectionJob(NamedTuple):
 
 
 class Flow(NamedTuple):
-    fields: NDArray[np.float32]  # u, v, w and k, in the inflow's u*, each indexed like `Mesh.shape`
+    # Three digits are more than the iteration settles.
+    fields: NDArray[np.float16]  # u, v, w and k, in the inflow's u*, each indexed like `Mesh.shape`
     attempts: list[Attempt]
     seconds: float
 

@@ -2,7 +2,9 @@
 
 import contextlib
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -13,19 +15,34 @@ from windray.formats.document import Node
 from windray.formats.gis.crs import DEGREES, CoordinateFrame, identified, metres_per_unit, name_of
 from windray.formats.rasters.binary_grids import GDAL_DRIVERS, NETCDF_STARTS, gdal_grid, netcdf_grid
 from windray.formats.rasters.grid import MOST_NODES, FileGrid
-from windray.formats.rasters.text_grids import is_esri, read_esri, read_surfer
+from windray.formats.rasters.text_grids import is_esri, read_esri, read_mascot, read_surfer
+from windray.formats.rasters.wasp_map import heights_of, roughness_of
 from windray.formats.text import Text, to_text
 from windray.formats.units import LENGTH
+from windray.formats.wording import listed
 
 OPTIONS = ("file", "crs", "unit", "variable", "band", "flip")
 
+Quantity: TypeAlias = Literal["length", "roughness"]  # the second is read as its logarithm
 
-def read_map(node: Node, frame: CoordinateFrame, box: Points | None, *more: str) -> Raster:
+_WATER, _ROUGHEST = 0.0002, 5.0  # metres; WAsP writes the first as 0
+
+
+def read_map(
+    node: Node,
+    frame: CoordinateFrame,
+    box: Points | None,
+    *more: str,
+    quantity: Quantity = "length",
+) -> Raster:
     """In the site's metres, with NaN where it has no value. It reaches a little beyond the box, or
     as far as the file does. `more` are the options that the caller deals with."""
     file = node.only(*OPTIONS, *more)["file"] if isinstance(node.value, dict) else node
     path = file.named_file()
-    with _opened(path, node) as grid:
+    with _opened(path, node, quantity) as grid:
+        if quantity == "roughness":
+            grid = _as_log_roughness(grid, node, path)
+            node = node.without("unit")
         return in_site(grid, node, frame, box, path)
 
 
@@ -70,7 +87,7 @@ def in_site(
 
 
 @contextlib.contextmanager
-def _opened(path: Path, node: Node) -> Iterator[FileGrid]:
+def _opened(path: Path, node: Node, quantity: Quantity) -> Iterator[FileGrid]:
     def allow(*keys: str) -> None:
         for key in {"variable", "band"} - set(keys):
             if key in node:
@@ -90,7 +107,7 @@ def _opened(path: Path, node: Node) -> Iterator[FileGrid]:
         allow()
         if data.startswith(b"PK"):
             raise InputError(f"{path}: this is a zip file; unpack the map in it")
-        grid = _from_text(Text(path, to_text(data, path, fold=True)), node)
+        grid = _from_text(Text(path, to_text(data, path, fold=True)), node, quantity)
         beside = path.with_suffix(".prj")
         yield (
             grid._replace(crs=node.context.text(beside).content.strip())
@@ -99,13 +116,24 @@ def _opened(path: Path, node: Node) -> Iterator[FileGrid]:
         )
 
 
-def _from_text(text: Text, node: Node) -> FileGrid:
+def _from_text(text: Text, node: Node, quantity: Quantity) -> FileGrid:
+    if text.content.lstrip().upper().startswith("<MASCOT_MAP"):
+        if "crs" not in node:
+            node.note(
+                "a .mmp is taken to be in the Tokyo datum, some 400 m from WGS84; if not, give its `crs`"
+            )
+        return read_mascot(text)
+    if text.suffix == ".map":
+        if grid := roughness_of(text) if quantity == "roughness" else heights_of(text):
+            return grid
+        raise InputError(f"{text.path}: there is no line of roughness in this map")
     if text.content.lstrip().startswith("DSAA"):
         return read_surfer(text)
     if is_esri(text):
         return read_esri(text)
     raise text.error(
-        1, "this is no map that windray knows: GeoTIFF, NetCDF, or ESRI's or Surfer's grid"
+        1,
+        "this is no map that windray knows: GeoTIFF, NetCDF, ESRI's or Surfer's grid, .map or .mmp",
     )
 
 
@@ -142,3 +170,34 @@ def _unit(grid: FileGrid, node: Node, place: str) -> float:
             f"{place}its values are in {unit!r}, but must be in {LENGTH.advice}; beside its name, write for example `unit: m`"
         )
     return factor.factor
+
+
+def _as_log_roughness(grid: FileGrid, node: Node, path: Path) -> FileGrid:
+    """Before any interpolation, which would make no sense of the codes of land use."""
+    classes = (
+        {
+            replace(each, value=key).number(): each.number(0, _ROUGHEST)
+            for key, each in node["classes"].entries()
+        }
+        if "classes" in node
+        else {}
+    )
+    factor = 1 if classes else _unit(grid, node, f"{path}: ")
+
+    def read(rows: slice, columns: slice) -> Floats:
+        values = factor * grid.read(rows, columns)
+        known = np.unique(values[~np.isnan(values)])
+        if classes and (missing := [f"{each:g}" for each in known if each not in classes]):
+            raise node["classes"].error(f"{path.name} also has {listed(missing)}")
+        if classes:
+            values = np.interp(values, sorted(classes), [classes[each] for each in sorted(classes)])
+        elif len(known) and (
+            known[0] < 0 or known[-1] > _ROUGHEST or (known[-1] > 1 and not (known % 1).any())
+        ):
+            raise InputError(
+                f"{path}: values of {known[0]:g} to {known[-1]:g} are no roughness lengths in metres; if they are "
+                "codes of land use, write for example `classes: {1: 0.03, 2: 0.8}` beside its name"
+            )
+        return np.log(np.where(values == 0, _WATER, values))
+
+    return grid._replace(read=read, unit=None)

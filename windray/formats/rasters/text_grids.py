@@ -1,13 +1,17 @@
 """ESRI's and Surfer's grids in text."""
 
 import math
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from windray.core.arrays import Floats
+from windray.core.errors import InputError
 from windray.formats.rasters.grid import MOST_NODES, FileGrid
 from windray.formats.text import Text
+
+TOKYO_DATUM = "EPSG:4301"
 
 _SURFER_BLANK = 1.7e38
 _ESRI_KEYS = (
@@ -81,14 +85,49 @@ def body(text: Text, lines: list[str], first: int, columns: float, rows: float) 
     return values.reshape(int(rows), int(columns))
 
 
-def numbers(text: Text, lines: Sequence[str], first: int, separators: str = "") -> Floats:
+def numbers(text: Text, lines: Sequence[str], first: int) -> Floats:
     """All on these lines, of which the first has that index in the file."""
-    found, blanks = [np.empty(0)], str.maketrans(separators + "\x1a", " " * (len(separators) + 1))
+    found = [np.empty(0)]
     for number, line in enumerate(lines, first + 1):
         try:
-            found.append(np.array(words := line.translate(blanks).split(), float))
+            found.append(np.array(words := line.replace("\x1a", " ").split(), float))
         except ValueError:
             raise text.error(number, f"this is not all numbers: {' '.join(words)[:40]!r}") from None
         if np.isinf(found[-1]).any():
             raise text.error(number, "a number is infinite")
     return np.concatenate(found)
+
+
+def read_mascot(text: Text) -> FileGrid:
+    """MASCOT's .mmp: rows from the south, in degrees of the Tokyo datum."""
+    lines = text.content.split("\n")
+    if (
+        first := next((i for i, line in enumerate(lines) if "--DATA--" in line.upper()), None)
+    ) is None:
+        raise InputError(f"{text.path}: there is no line --DATA--")
+    if "lon-lat" not in lines[0].lower():
+        raise text.error(1, "only a map in longitude and latitude is known: <MASCOT_MAP lon-lat>")
+    entries = dict(
+        re.findall(
+            r"(\w+)\s*=\s*((?:[-+]?[\d.]+(?:[eE][-+]?\d+)?[ \t]*)+)",
+            "\n".join(lines[1:first]).lower(),
+        )
+    )
+    axes = []
+    for base, short in (("base_longitude", "lon"), ("base_latitude", "lat")):
+        start, step, count = (
+            numbers(text, [entries.get(key, "")], 1) for key in (base, f"d_{short}", f"n_{short}")
+        )
+        if not (len(start) in (1, 2) and len(step) == len(count) == 1 and step[0] > 0):
+            raise text.error(
+                2,
+                f"the header needs {base} in degrees and minutes, d_{short} in minutes, and n_{short}",
+            )
+        axes.append(
+            (start[0] + math.copysign(start[1:].sum() / 60, start[0]), step[0] / 60, count[0])
+        )
+    values = body(
+        text, [line.replace(",", " ") for line in lines], first + 1, axes[0][2], axes[1][2]
+    )
+    xs, ys = (start + step * np.arange(count) for start, step, count in axes)
+    return FileGrid.of(xs, ys, values, TOKYO_DATUM)

@@ -196,3 +196,21 @@ def _filled(nodes: Floats, text: Text, context: ReadContext) -> Floats:
         "and take the nearest one's wind"
     )
     return np.asarray(nodes[tuple(distance_transform_edt(missing, None, False, True))])
+
+
+def format_wrg(grid: Weibull, ground: Floats, height: float, overall: Floats) -> str:
+    """`overall` has each node's A, k and power density over all sectors, indexed [y, x, figure]."""
+    rows, columns, _, sectors = grid.nodes.shape
+    (west, south), whole = (
+        grid.south_west,
+        np.rint(grid.nodes * _WRG_UNITS).astype(int).clip(0, 9999),
+    )
+    whole[:, :, 1:] = whole[:, :, 1:].clip(min=1)
+    lines = [f"{columns} {rows} {west:.1f} {south:.1f} {grid.pitch:g}"]
+    for row, column in np.ndindex(rows, columns):
+        scale, shape, density = overall[row, column]
+        place = f"{west + column * grid.pitch:10.1f}{south + row * grid.pitch:10.1f}{ground[row, column]:8.1f}"
+        figures = f"{height:5.1f}{scale:5.2f}{shape:6.3f}{density:15.1f}{sectors:3}"
+        by_sector = "".join(f"{a:4}{b:4}{c:5}" for a, b, c in whole[row, column].T.tolist())
+        lines.append(f"{'GridPoint':{_WRG_NAME}}{place}{figures}{by_sector}")
+    return "\n".join(lines) + "\n"

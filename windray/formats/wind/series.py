@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from windray.core.arrays import Floats
-from windray.core.climate import Climate
+from windray.core.climate import Climate, TimeSeries
 from windray.formats import units
 from windray.formats.tables.cells import is_date, is_gap, is_number
 from windray.formats.tables.columns import Column
@@ -18,6 +18,7 @@ from windray.formats.wind.distributions import binned, from_components, rose
 from windray.formats.wind.gaps import direction_gaps, speed_gaps
 from windray.formats.wind.hints import note_unused_columns, providers_unit
 from windray.formats.wind.labels import compass_point, direction_of, speed_of, unit_text
+from windray.formats.wind.times import months_and_hours
 from windray.formats.wind.vocabulary import COUNT, FREQUENCY, HEIGHT, SECTOR, TIME
 from windray.formats.wording import counted
 
@@ -60,6 +61,9 @@ def read_records(table: Table, target: float) -> Climate:
             table.note(f"{gaps} of {len(whole)} records are gaps, left out")
         origin = f"a time series of {counted(len(whole), 'record')} with {counted(gaps, 'gap')}"
         climate = Climate(binned(speeds[whole], directions[whole]), origin=origin)
+        if table.context.wants_records and (times := months_and_hours(table)):
+            records = TimeSeries(speeds[whole], directions[whole], times[0][whole], times[1][whole])
+            climate = replace(climate, records=records)
     return replace(climate, height=height, origin=f"{climate.origin}; {table.understanding()}")
 
 
@@ -113,9 +117,7 @@ def _speeds(table: Table, column: Column, *, signed: bool = False) -> Floats:
         stated or units.SPEED.own,
         column.meaning.name if signed and column.meaning else "speed",
     )
-    use = describe(name, unit, column.height) + " (not stated)" * (
-        stated is None and not column.height
-    )
+    use = describe(name, unit, column.height) + " (not stated)" * (stated is None)
     values = table.numbers(column, use, _speed_of)
     speeds = np.where(speed_gaps(values, unit.factor, signed=signed), np.nan, unit.factor * values)
     if not signed:

@@ -17,12 +17,13 @@ struct Farm : Turbines {
 
   // Begins with the fixed turbines alone.
   WR_FN Farm(const Plane& where, const Item& item)
-      : Turbines(in_scratch(item, where.fixed_count + item.size)),
+      : Turbines(in_scratch(where, item)),
         plane(where),
-        loads(plane, *this, yield + stride),
-        tree(x, y, size, yield + (1 + Loads<Model>::arrays(plane)) * stride,
+        loads(plane, *this, yield + (1 + sectors(plane)) * stride),
+        tree(x, y, size, yield + (1 + sectors(plane) + Loads<Model>::arrays(plane)) * stride,
              list + stride + kPadding) {
-    team::for_each(stride, [&](int slot) { x[slot] = y[slot] = kVacant, yield[slot] = 0.0f; });
+    team::for_each(stride, [&](int slot) { x[slot] = y[slot] = kVacant; });
+    team::for_each((1 + sectors(plane)) * stride, [&](int i) { yield[i] = 0.0f; });
     for (int slot = 0; slot < plane.fixed_count; ++slot) place(slot, plane.fixed[slot]);
   }
 
@@ -42,10 +43,11 @@ struct Farm : Turbines {
     for (int i = 0; i < size; i += team::kWidth) {
       Real loss = team::splat(0.0f);
       for (int d = 0; d < plane.direction_count; ++d)
-        loss += Model::loss(plane.directions[d], team::load(loads.of(d) + i));
+        loss += team::load(weights_for(plane.directions[d]) + i) *
+                Model::loss(plane.directions[d], team::load(loads.of(d) + i));
       const Real own = team::load(yield + i), at_x = team::load(x + i);
       const Mask vacant = (at_x >= kVacant) & (team::lanes() + i < size);
-      total += double(team::sum(own)) - double(team::sum(own * loss));
+      total += double(team::sum(own)) - double(team::sum(team::keep(at_x < kVacant, loss)));
       if constexpr (Model::kBuilt) {
         const Mask is_new = (at_x < kVacant) & (team::lanes() + i >= plane.fixed_count);
         total -= double(team::sum(team::keep(is_new, plane.price(at_x, team::load(y + i)))));
@@ -80,14 +82,28 @@ struct Farm : Turbines {
   }
 
  private:
-  static WR_FN Turbines in_scratch(const Item& item, int slots) {
-    const int length = whole_packs(slots);
-    return {item.floats, item.floats + length, item.floats + 2 * length, item.ints, slots, length};
+  static WR_FN int sectors(const Plane& where) { return where.roses.values ? kSectors : 0; }
+
+  static WR_FN Turbines in_scratch(const Plane& where, const Item& item) {
+    const int slots = where.fixed_count + item.size, length = whole_packs(slots);
+    float* const first = item.floats;
+    return {first,
+            first + length,
+            first + 2 * length,
+            sectors(where) ? first + 3 * length : nullptr,
+            item.ints,
+            slots,
+            length};
   }
 
   WR_LONG_FN void occupy(int slot, Point at) {
     const float own = team::largest(plane.yield(team::splat(at.x), team::splat(at.y)));
     team::once([&] { x[slot] = at.x, y[slot] = at.y, yield[slot] = own; });
+    for (int sector = 0; sector < sectors(plane); ++sector) {
+      const float weight =
+          team::largest(plane.roses.at(team::splat(at.x), team::splat(at.y), sector));
+      team::once([&] { weights[sector * stride + slot] = weight; });
+    }
   }
 };
 

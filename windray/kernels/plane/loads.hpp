@@ -8,8 +8,14 @@ namespace windray::plane {
 // A farm's slots, the fixed ones first.
 struct Turbines {
   float *x, *y, *yield;
+  float* weights;    // an array for each sector, if the plane has roses
   int* list;         // scratch for slot numbers
   int size, stride;  // slots in use, and the length of each array
+
+  // What a share lost in this direction costs at each turbine.
+  WR_FN const float* weights_for(const Direction& direction) const {
+    return weights ? weights + int(direction.sector) * stride : yield;
+  }
 
   // Lists the turbines for which `wanted(dx, dy, first slot of the pack)` holds.
   template <class Wanted>
@@ -27,7 +33,26 @@ struct Turbines {
   }
 };
 
-// Of a turbine at each lane's point, as a share of its yield, and of the others, in yields.
+// The same at each lane's point, for one direction after another.
+class OwnWeight {
+ public:
+  WR_FN OwnWeight(const Plane& plane, Real x, Real y)
+      : plane_(plane), x_(x), y_(y), weight_(plane.yield(x, y)) {}
+
+  WR_FN Real operator()(const Direction& direction) {
+    if (plane_.roses.values && direction.sector != sector_)
+      sector_ = direction.sector, weight_ = plane_.roses.at(x_, y_, int(sector_));
+    return weight_;
+  }
+
+ private:
+  const Plane& plane_;
+  const Real x_, y_;
+  Real weight_;
+  float sector_ = -1;
+};
+
+// Of a turbine at each lane's point, and of the others, in yields.
 struct Losses {
   Real own, others;
 };
@@ -59,6 +84,7 @@ class Loads {
     const float radius = plane.radii[slot];
     const Mask placed = team::lanes() > 0;
     Losses lost{team::splat(0.0f), team::splat(0.0f)};
+    OwnWeight own_weight(plane, x, y);
     for (int d = 0, half = plane.direction_count / 2; d < 2 * half; ++d) {
       const Direction& direction = plane.directions[d];
       const Real to_x = team::splat(direction.x), to_y = team::splat(direction.y);
@@ -68,7 +94,7 @@ class Loads {
         return (farthest >= 0.0f) & (team::abs(team::fma(dx, to_y, dy * -to_x)) < reach + extent);
       });
       // Whatever a place wakes in this direction wakes the place in the opposite one.
-      const float* loads = of(d);
+      const float *const loads = of(d), *const weights = turbines_.weights_for(direction);
       Real own_load = team::splat(0.0f);
       for (int i = 0; i < found; ++i) {
         const int other = turbines_.list[i];
@@ -79,10 +105,11 @@ class Loads {
         const Real term = team::keep(placed & (along >= 0.0f),
                                      Model::term(plane, team::abs(along), aside, contact));
         own_load += term;
-        lost.others = team::fma(team::splat(turbines_.yield[other]),
+        lost.others = team::fma(team::splat(weights[other]),
                                 Model::loss(direction, term + loads[other]), lost.others);
       }
-      lost.own += Model::loss(plane.directions[d < half ? d + half : d - half], own_load);
+      const Direction& opposite = plane.directions[d < half ? d + half : d - half];
+      lost.own += own_weight(opposite) * Model::loss(opposite, own_load);
     }
     return lost;
   }

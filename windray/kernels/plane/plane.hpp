@@ -26,8 +26,11 @@ struct Edge {
 // Where the wind blows to, and what a turbine loses under a load from there.
 struct Direction {
   float x, y;
+  float sector;                      // its layer of Plane::roses
   float curve[3][team::kTableSize];  // the model's own coefficients
 };
+
+constexpr int kSectors = 12;
 
 // Weights at the nodes of a grid, of at least two each way.
 struct Raster {
@@ -35,10 +38,11 @@ struct Raster {
   int columns, rows;
   float west, south, columns_per_unit, rows_per_unit;
 
-  WR_FN Real at(Real x, Real y) const {
+  WR_FN Real at(Real x, Real y, int layer = 0) const {
     const Real u = within((x - west) * columns_per_unit, columns);
     const Real v = within((y - south) * rows_per_unit, rows);
-    const Int column = team::truncate(u), row = team::truncate(v), node = row * columns + column;
+    const Int column = team::truncate(u), row = team::truncate(v),
+              node = (row + layer * rows) * columns + column;
     const Real east = u - team::to_real(column), north = v - team::to_real(row);
     const auto along_row = [&](Int first) {
       const Real left = team::gather(values, first);
@@ -75,6 +79,8 @@ struct Plane {
   const float* radii;           // of the disc that each slot keeps to itself; padded
   Raster cost;  // of a turbine by its place, in lone turbines' yields; no values if there is none
   Raster wind;  // what a lone turbine yields; no values if that is 1 everywhere
+  Raster
+      roses;  // a layer for each sector, of what its losses weigh here; no values if `wind` serves
   int edge_count, direction_count, spot_count, fixed_count;
   float circle;  // the radius of a round outline about the origin, or 0
   float wall;    // 1 where whole discs stay inside the region, 0 where their centres do

@@ -89,9 +89,8 @@ class Scorer {
   WR_FN Real gains(int slot, Point centre, float extent, Real x, Real y) const {
     const Plane& plane = farm_.plane;
     const Losses lost = farm_.loads.losses(slot, centre, extent, x, y);
-    const Real yield = plane.yield(x, y);
-    const Real gain =
-        (yield - 1.0f) - yield * lost.own - (lost.others - pick(team::lanes() == 0, lost.others));
+    const Real gain = (plane.yield(x, y) - 1.0f) - lost.own -
+                      (lost.others - pick(team::lanes() == 0, lost.others));
     if constexpr (Model::kBuilt) return gain - plane.price(x, y) - farm_.tree.price_of(plane, x, y);
     return gain;
   }

@@ -61,6 +61,7 @@ class Loads<Niayifar> {
     const Mask placed = team::lanes() > 0;
     const Window window{centre, extent, x, y};
     Losses lost{zero, zero};
+    OwnWeight own_weight(plane_, x, y);
     for (int d = 0; d < plane_.direction_count; ++d) {
       const Direction& direction = plane_.directions[d];
       Real deficit = zero, stir = zero;
@@ -72,7 +73,7 @@ class Loads<Niayifar> {
                 Niayifar::effect(plane_, along, aside, team::splat(array(d, kGrowth)[other]));
             deficit += array(d, kSpeed)[other] * felt.deficit, stir = team::max(stir, felt.stir);
           });
-      lost.own += Niayifar::loss(direction, deficit);
+      lost.own += own_weight(direction) * Niayifar::loss(direction, deficit);
       const Real growth = Niayifar::growth(plane_, stir),
                  widest = team::splat(team::largest(growth));
       each_near(
@@ -82,9 +83,10 @@ class Loads<Niayifar> {
             const Real added = (1.0f - deficit) * felt.deficit;
             const Real its_growth =
                 Niayifar::growth(plane_, team::max(felt.stir, team::splat(array(d, kStir)[other])));
-            lost.others +=
-                turbines_.yield[other] * Niayifar::loss(direction, added + of(d)[other]) +
-                array(d, kDeficitCost)[other] * added + array(d, kGrowthCost)[other] * its_growth;
+            lost.others += turbines_.weights_for(direction)[other] *
+                               Niayifar::loss(direction, added + of(d)[other]) +
+                           array(d, kDeficitCost)[other] * added +
+                           array(d, kGrowthCost)[other] * its_growth;
           });
     }
     return lost;
@@ -203,8 +205,8 @@ class Loads<Niayifar> {
       const float deficit = sorted(kDeficit)[rank];
       const float of_growth = (1.0f - deficit) * team::sum(by_growth),
                   of_deficit = -team::sum(by_speed);
-      const float own =
-          turbines_.yield[turbines_.list[rank]] * Niayifar::slope(plane_.directions[d], deficit);
+      const float own = turbines_.weights_for(plane_.directions[d])[turbines_.list[rank]] *
+                        Niayifar::slope(plane_.directions[d], deficit);
       team::once([&] {
         growth_costs[rank] = of_growth, deficit_costs[rank] = of_deficit,
         sorted(kWeight)[rank] = own + of_deficit;

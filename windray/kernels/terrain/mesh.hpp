@@ -58,7 +58,7 @@ struct Level {
 // Where a pack of cells lies.
 struct At {
   int i, k, j;
-  int cell, column;  // indices into a field, and into a map
+  int cell, column, local;  // indices into a field, a map and one plane
 };
 
 struct Mesh {
@@ -123,13 +123,17 @@ struct Mesh {
     return map;
   }
 
-  // `first_i` of 0 adds the inlet's ghosts, whose east faces are the inlet.
+  // Plane 0 holds the inlet's ghosts, whose east faces are the inlet.
+  template <class Visit>
+  WR_FN void in_plane(int i, Visit visit) const {
+    for (int k = 1; k <= nz; ++k)
+      for (int j = 1; j <= ny; j += team::kWidth)
+        visit(At{i, k, j, i * plane + k * row + j, i * row + j, k * row + j});
+  }
+
   template <class Visit>
   WR_FN void for_each(Visit visit, int first_i = 1) const {
-    for (int i = first_i; i <= nx; ++i)
-      for (int k = 1; k <= nz; ++k)
-        for (int j = 1; j <= ny; j += team::kWidth)
-          visit(At{i, k, j, i * plane + k * row + j, i * row + j});
+    for (int i = first_i; i <= nx; ++i) in_plane(i, visit);
   }
 
   WR_FN Real ground_area(const At& at) const { return x.width[at.i] * load(&y.width[at.j]); }
@@ -173,8 +177,8 @@ struct Mesh {
   static WR_FN Real rise(const float* from, int step) { return load(from + step) - load(from); }
 
   // Nothing passes the sides, so this clears the north faces of the last cells.
-  void close_side(float* faces) const {
-    for (int c = ny; c < size; c += row) faces[c] = 0;
+  void close_side(float* faces, int i) const {
+    for (int c = i * plane + ny; c < (i + 1) * plane; c += row) faces[c] = 0;
   }
 
   // No gradient at the outlet and the ground, and a mirror at the sides. The inlet and top stay.

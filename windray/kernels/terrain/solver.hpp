@@ -29,10 +29,11 @@ class Solver {
         transport_(mesh_),
         poisson_(mesh_),
         slopes_{Triple(mesh.size), Triple(mesh.size), Triple(mesh.size)},
-        other_slopes_(mesh.size),
+        viscosity_slopes_(mesh.size),
         pressure_slopes_(mesh.size),
         viscosity_(mesh.size),
-        strain_(mesh.size), production_(mesh.size),
+        strain_(mesh.size),
+        production_(mesh.plane),
         inertia_(mesh.size),
         response_(mesh.size),
         stiffness_(mesh.size),
@@ -57,25 +58,35 @@ class Solver {
   // Returns the root mean square of the cells' imbalance of mass, each as a share of its
   // throughflow.
   float iterate(const Damping& damping) {
-    transport_.set_viscosity(viscosity_.data());
     float* const velocity[] = {fields_.u, fields_.v, fields_.w};
-    for (int axis = 0; axis < 3; ++axis)
-      transport_.differentiate(velocity[axis], kSmoothSpeed, slopes_[axis]);
-    transport_.differentiate(viscosity_.data(), 1e6f, other_slopes_);
-    differentiate_pressure(fields_.p);
-    prepare(damping.courant);
-    for (int axis = 0; axis < 3; ++axis) move(axis, velocity[axis], damping.order);
+    const auto differentiate = [&](int i) {
+      for (int axis = 0; axis < 3; ++axis)
+        transport_.differentiate(i, velocity[axis], kSmoothSpeed, slopes_[axis]);
+    };
+    for (Array& each : upwind_) each.assign(mesh_.plane, 0.0f);
+    transport_.set_viscosity(0, viscosity_.data()), differentiate(1),
+        fill_pressure_ghosts(fields_.p);
+    for (int i = 1; i <= mesh_.nx; ++i) {
+      if (i < mesh_.nx) differentiate(i + 1);
+      transport_.set_viscosity(i, viscosity_.data());
+      transport_.differentiate(i, viscosity_.data(), 1e6f, viscosity_slopes_);
+      differentiate_pressure(i, fields_.p), prepare(i, damping.courant);
+      for (int axis = 0; axis < 3; ++axis) move(i, axis, velocity[axis], damping.order);
+    }
+    fill_velocity_ghosts(), mesh_.fill_ghosts(response_.data()),
+        mesh_.fill_ghosts(stiffness_.data());
     interpolate_fluxes();
-    const float imbalance = project(damping.pressure, 0.25f, 4);
-    update_turbulence();
+    const float imbalance = project(damping.pressure, 0.25f, 2);
+    for (int i = 1; i <= mesh_.nx; ++i) update_turbulence(i);
+    for (float* each : {fields_.k, fields_.epsilon, viscosity_.data()}) mesh_.fill_ghosts(each);
     return imbalance;
   }
 
  private:
   static constexpr float kSmoothSpeed = 1.0f,
-                         kLeastSpeed = 3.0f;    // in u*, some 5 and 15% of the wind
-  static constexpr float kViscousShare = 0.4f;  // more would overshoot on a chequerboard
-  static constexpr float kMostProduction = 20;  // over the dissipation
+                         kLeastSpeed = 3.0f;     // in u*, some 5 and 15% of the wind
+  static constexpr float kViscousShare = 0.15f;  // see `project`; much more would overshoot
+  static constexpr float kMostProduction = 20;   // over the dissipation
 
   struct Vector {
     Real x, y, z;
@@ -93,7 +104,7 @@ class Solver {
   // Of a cell on the ground.
   struct Wall {
     Vector along;   // the velocity's part along the ground
-    Real across;  // and its part across, in units of (-slope, 1)
+    Real across;    // and its part across, in units of (-slope, 1)
     Real friction;  // the velocity scale of its turbulence
     Real drag;      // the force on the ground for a unit of speed
   };
@@ -104,15 +115,16 @@ class Solver {
                      load(fields_.w + at.cell)};
     const Real across = (own.z - tilt.x * own.x - tilt.y * own.y) / tilt.stretch();
     const Real friction = team::sqrt(kRootCmu * load(fields_.k + at.cell));
-    return {{own.x + across * tilt.x, own.y + across * tilt.y, own.z - across}, across,
+    return {{own.x + across * tilt.x, own.y + across * tilt.y, own.z - across},
+            across,
             friction,
             friction * load(&wall_drag_[at.column]) * mesh_.ground_area(at) *
                 team::sqrt(tilt.stretch())};
   }
 
   // The pseudo-time step, how cells respond to pressure, and the production of turbulence.
-  void prepare(float courant) {
-    mesh_.for_each([&](const At& at) {
+  void prepare(int i, float courant) {
+    mesh_.in_plane(i, [&](const At& at) {
       const Transport::Ties tie = transport_.ties(at);
       const Real volume = mesh_.volume(at), drag = at.k == 1 ? wall(at).drag : splat(0.0f);
       const Real rising = team::abs(load(&transport_.flux.z[at.cell]));
@@ -123,17 +135,21 @@ class Solver {
       const Vector u = gradient(slopes_[0], at), v = gradient(slopes_[1], at),
                    w = gradient(slopes_[2], at);
       const Vector shear{u.y + v.x, u.z + w.x, v.z + w.y}, strain{u.x, v.y, w.z};
-      store(&strain_[at.cell], at.k > 1 ? shear.dot(shear) + 2.0f * strain.dot(strain) : square(load(fields_.epsilon + at.cell) / (kRootCmu * load(fields_.k + at.cell))));
+      const Vector curl{w.y - v.z, u.z - w.x, v.x - u.y};
+      // Kato and Launder's form, or air that merely slows down before a hill would make turbulence.
+      store(&strain_[at.cell],
+            team::sqrt((shear.dot(shear) + 2.0f * strain.dot(strain)) * curl.dot(curl)));
     });
-    mesh_.fill_ghosts(response_.data()), mesh_.fill_ghosts(stiffness_.data());
   }
 
   // One component of momentum. The stress's transposed part is the gradients times the viscosity's.
-  void move(int axis, float* velocity, float order) {
-    mesh_.for_each([&](const At& at) {
+  // It is explicit, and would be unstable in the lowest layers, so it fades out there.
+  void move(int i, int axis, float* velocity, float order) {
+    mesh_.in_plane(i, [&](const At& at) {
+      const float fading = std::max(1 - 2 / float(at.k), 0.0f);
       const Vector turned{gradient(slopes_[0], at)[axis], gradient(slopes_[1], at)[axis],
                           gradient(slopes_[2], at)[axis]};
-      Real source = mesh_.volume(at) * (turned.dot(gradient(other_slopes_, at)) -
+      Real source = mesh_.volume(at) * (fading * turned.dot(gradient(viscosity_slopes_, at)) -
                                         gradient(pressure_slopes_, at)[axis]);
       Real sink = load(&inertia_[at.cell]);
       if (at.k == 1) {
@@ -142,26 +158,31 @@ class Solver {
         // Viscosity holds the velocity across the ground at 0, and couples the three components.
         const Mesh::Slope tilt = mesh_.slope(at, 0);
         const Vector normal{-tilt.x, -tilt.y, splat(1.0f)};
-        const Real hold = load(&viscosity_[at.cell]) * mesh_.ground_area(at) / load(&wall_height_[at.column]);
+        const Real hold =
+            load(&viscosity_[at.cell]) * mesh_.ground_area(at) / load(&wall_height_[at.column]);
         source -= hold * ground.across * normal[axis];
-        sink += hold * team::abs(normal[axis]) * (1.0f + team::abs(tilt.x) + team::abs(tilt.y)) / tilt.stretch();
+        sink += hold * team::abs(normal[axis]) * (1.0f + team::abs(tilt.x) + team::abs(tilt.y)) /
+                tilt.stretch();
       }
-      store(&transport_.source[at.cell], source), store(&transport_.sink[at.cell], sink);
+      store(&transport_.source[at.local], source), store(&transport_.sink[at.local], sink);
     });
-    transport_.correct(slopes_[axis], order, 1);
-    transport_.sweep(velocity, 1, Profile::kLogarithmic, [](Real, Real next) { return next; });
-    mesh_.fill_ghosts(velocity, axis == 1 ? -1 : 1);
+    transport_.correct(i, slopes_[axis], order, upwind_[axis]);
+    transport_.sweep(i, velocity, 1, Profile::kLogarithmic, [](Real, Real next) { return next; });
   }
 
   // The pressure is 0 beyond the outlet, and has no gradient across the inlet, sides and top.
-  void differentiate_pressure(float* pressure) {
+  void fill_pressure_ghosts(float* pressure) const {
     const Mesh& mesh = mesh_;
     mesh.fill_ghosts(pressure);
     for (int c = 0; c < mesh.plane; ++c)
       pressure[c] = pressure[mesh.plane + c], pressure[(mesh.nx + 1) * mesh.plane + c] = 0;
     for (int c = mesh.nz * mesh.row; c < mesh.size; c += mesh.plane)
       std::copy_n(pressure + c, mesh.row, pressure + c + mesh.row);
-    mesh.for_each([&](const At& at) {
+  }
+
+  void differentiate_pressure(int i, const float* pressure) {
+    const Mesh& mesh = mesh_;
+    mesh.in_plane(i, [&](const At& at) {
       const auto central = [&](int step, Real before, Real after, Real width) {
         return (Mesh::rise(pressure + at.cell - step, step) * (1.0f - before) +
                 Mesh::rise(pressure + at.cell, step) * after) /
@@ -209,7 +230,7 @@ class Solver {
                   mesh.ground_area(at) * (rising - mesh.top(stiffness, at) * lid.stretch() * top));
         },
         0);
-    mesh.close_side(flux.y.data());
+    for (int i = 1; i <= mesh.nx; ++i) mesh.close_side(flux.y.data(), i);
   }
 
   // Corrects fluxes, velocity and pressure towards a balance of mass, and returns the imbalance.
@@ -227,8 +248,9 @@ class Solver {
       store(&poisson_.sources()[at.cell], -excess);
       // Viscosity, not inertia, resists short waves of pressure, and this is its part of the
       // answer.
-      store(fields_.p + at.cell, load(fields_.p + at.cell) -
-                                     kViscousShare * pressure_share * load(&viscosity_[at.cell]) * excess / volume);
+      store(fields_.p + at.cell, load(fields_.p + at.cell) - kViscousShare * pressure_share *
+                                                                 load(&viscosity_[at.cell]) *
+                                                                 excess / volume);
       store(&faces.x[at.cell],
             mesh.east(response, at) * mesh.east_area(at) * mesh.x.inverse_gap[at.i]);
       store(&faces.y[at.cell],
@@ -238,37 +260,35 @@ class Solver {
                                      mesh.slope(at, own.top).stretch() * own.inverse_gap /
                                      load(&mesh.depth[at.column]));
     });
-    mesh.close_side(faces.y.data());
+    for (int i = 1; i <= mesh.nx; ++i) mesh.close_side(faces.y.data(), i);
     poisson_.solve(reduction, most_steps);
     float* const change = poisson_.solution.data();
-    differentiate_pressure(change);
-    mesh.for_each([&](const At& at) {
+    fill_pressure_ghosts(change);
+    const auto apply = [&](const At& at) {
       const auto lower = [&](float* field, Real by) {
         store(field + at.cell, load(field + at.cell) - by);
       };
       lower(flux.x.data(), load(&faces.x[at.cell]) * Mesh::rise(change + at.cell, mesh.plane));
       lower(flux.y.data(), load(&faces.y[at.cell]) * Mesh::rise(change + at.cell, 1));
       lower(flux.z.data(), load(&faces.z[at.cell]) * Mesh::rise(change + at.cell, mesh.row));
-      const Vector push = gradient(pressure_slopes_, at);
+      // As the fluxes change, with no cross terms, or air would be sent through sloping ground.
+      const Mesh::Slope tilt = mesh.slope(at, mesh.levels[at.k].centre);
+      Vector push{load(&pressure_slopes_.x[at.cell]), load(&pressure_slopes_.y[at.cell]),
+                  load(&pressure_slopes_.z[at.cell])};
+      push.z = tilt.stretch() * push.z + tilt.x * push.x + tilt.y * push.y;
       const Real own = load(response + at.cell);
       lower(fields_.u, own * push.x), lower(fields_.v, own * push.y),
           lower(fields_.w, own * push.z);
       lower(fields_.p, -pressure_share * load(change + at.cell));
-    });
-    mesh.fill_ghosts(fields_.u), mesh.fill_ghosts(fields_.v, -1), mesh.fill_ghosts(fields_.w);
+    };
+    for (int i = 1; i <= mesh.nx; ++i) differentiate_pressure(i, change), mesh.in_plane(i, apply);
+    fill_velocity_ghosts();
     return float(std::sqrt(squares / (double(mesh.nx) * mesh.ny * mesh.nz)));
   }
 
   static WR_FN Real square(Real a) { return a * a; }
 
-  // Van der Laan's fP, by the squared strain in units of the turbulence's own time. It is 1 in the
-  // logarithmic layer, and lowers the viscosity where the flow is strained faster, as in a lee.
-  static WR_FN Real limiter(Real strain) {
-    static const float kRotta = atof(getenv("CR")), kMost = kRotta / (kRotta - 1);
-    return 2 * kMost / (1.0f + team::sqrt(1.0f + 4 * kMost * (kMost - 1) * kCmu * strain));
-  }
-
-  void update_turbulence() {
+  void update_turbulence(int i) {
     const Mesh& mesh = mesh_;
     float *const k = fields_.k, *const epsilon = fields_.epsilon;
     const auto gently = [](float floor) {
@@ -277,57 +297,55 @@ class Solver {
       };
     };
     const auto at_wall = [&](const At& at, const Wall& ground) {
-      return ground.friction * ground.friction * ground.friction /
-             (kKarman * load(&wall_height_[at.column]));
+      return square(ground.friction) * ground.friction / (kKarman * load(&wall_height_[at.column]));
     };
-    mesh.for_each([&](const At& at) {
-      Real made = load(&viscosity_[at.cell]) * load(&strain_[at.cell]), lost = load(epsilon + at.cell);
+    mesh.in_plane(i, [&](const At& at) {
+      Real made = load(&viscosity_[at.cell]) * load(&strain_[at.cell]),
+           lost = load(epsilon + at.cell);
       if (at.k == 1) {
         const Wall ground = wall(at);
-        const Real drag = load(&wall_drag_[at.column]);
-        lost = at_wall(at, ground), made = lost * drag * drag * ground.along.dot(ground.along) /
-                                           (ground.friction * ground.friction);
+        lost = at_wall(at, ground);
+        made = lost * square(load(&wall_drag_[at.column]) / ground.friction) *
+               ground.along.dot(ground.along);
       }
-      store(&production_[at.cell], made = min(made, kMostProduction * lost));
-      store(&transport_.source[at.cell], mesh.volume(at) * (made - lost));
-      store(&transport_.sink[at.cell],
+      store(&production_[at.local], made = min(made, kMostProduction * lost));
+      store(&transport_.source[at.local], mesh.volume(at) * (made - lost));
+      store(&transport_.sink[at.local],
             load(&inertia_[at.cell]) + mesh.volume(at) * lost / load(k + at.cell));
     });
-    transport_.differentiate(k, 1e-3f, other_slopes_);
-    transport_.correct(other_slopes_, 0, 1);
-    transport_.sweep(k, 1, Profile::kLogarithmic, gently(1e-4f));
-    mesh.fill_ghosts(k);
+    transport_.sweep(i, k, 1, Profile::kLogarithmic, gently(1e-4f));
 
-    mesh.for_each([&](const At& at) {
+    mesh.in_plane(i, [&](const At& at) {
       const Real own = load(epsilon + at.cell);
       const Real rate = mesh.volume(at) * mesh.levels[at.k].square_mean * own / load(k + at.cell);
-      store(&transport_.source[at.cell], rate * (kC1 * load(&production_[at.cell]) - kC2 * own));
-      store(&transport_.sink[at.cell],
+      store(&transport_.source[at.local], rate * (kC1 * load(&production_[at.local]) - kC2 * own));
+      store(&transport_.sink[at.local],
             at.k == 1 ? splat(1e30f) : load(&inertia_[at.cell]) + kC2 * rate);
       if (at.k == 1) store(epsilon + at.cell, at_wall(at, wall(at)));
     });
-    transport_.differentiate(epsilon, 1e-6f, other_slopes_);
-    transport_.correct(other_slopes_, 0, kEpsilonDiffusivity);
-    transport_.sweep(epsilon, kEpsilonDiffusivity, Profile::kInverse, gently(1e-9f));
-    mesh.fill_ghosts(epsilon);
+    transport_.sweep(i, epsilon, kEpsilonDiffusivity, Profile::kInverse, gently(1e-9f));
 
-    mesh.for_each([&](const At& at) {
-      const Real own = load(k + at.cell), time = own / load(epsilon + at.cell),
-                 next = min(kCmu * own * time * limiter(time * time * load(&strain_[at.cell])), splat(most_viscosity_));
+    mesh.in_plane(i, [&](const At& at) {
+      const Real next =
+          min(kCmu * square(load(k + at.cell)) / load(epsilon + at.cell), splat(most_viscosity_));
       store(&viscosity_[at.cell], 0.5f * (load(&viscosity_[at.cell]) + next));
     });
-    mesh.fill_ghosts(viscosity_.data());
+  }
+
+  void fill_velocity_ghosts() {
+    mesh_.fill_ghosts(fields_.u), mesh_.fill_ghosts(fields_.v, -1), mesh_.fill_ghosts(fields_.w);
   }
 
   const Mesh mesh_;
   const Fields fields_;
   Transport transport_;
   Poisson poisson_;
-  Triple slopes_[3], other_slopes_, pressure_slopes_;  // the first are the velocity's
+  Triple slopes_[3], viscosity_slopes_, pressure_slopes_;  // the first are the velocity's
   Array viscosity_, strain_, production_, inertia_;
   Array response_, stiffness_;  // of a cell to a long wave of pressure, and to a short one
   Array wall_height_,
-      wall_drag_;  // of the first cell's centre, with z0, and kappa over its logarithm
+      wall_drag_;    // of the first cell's centre, with z0, and kappa over its logarithm
+  Array upwind_[3];  // see Transport::correct
   float most_viscosity_;
 };
 

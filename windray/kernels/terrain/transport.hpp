@@ -1,5 +1,7 @@
 // Convection and diffusion of one field. Upwind convection and the diffusion between neighbours are
 // implicit. The second order of convection and the mesh's cross terms are corrections to those.
+//
+// Each step takes one plane across the wind, so that a caller can do all its work there in cache.
 #pragma once
 
 #include "mesh.hpp"
@@ -14,39 +16,38 @@ class Transport {
   explicit Transport(const Mesh& mesh)
       : flux(mesh.size),
         conductance(mesh.size),
-        source(mesh.size),
-        sink(mesh.size),
+        source(mesh.plane),
+        sink(mesh.plane),
         mesh_(mesh),
-        corrections_(mesh.size),
+        corrections_(mesh.plane),
         changes_(mesh.plane),
         ratios_(mesh.plane) {}
 
   Triple flux;         // of air through each face
   Triple conductance;  // of each face, for momentum
-  // For `sweep`. The sink is a drag on the change of a field, and so leaves the solution alone.
+  // Of one plane, for `sweep`. The sink is a drag on the change of a field, and so leaves the
+  // solution alone.
   Array source, sink;
 
-  void set_viscosity(const float* viscosity) {
+  void set_viscosity(int i, const float* viscosity) {
     const Mesh& mesh = mesh_;
-    mesh.for_each(
-        [&](const At& at) {
-          const Level& level = mesh.levels[at.k];
-          const Real tall = mesh.slope(at, level.top).stretch() * level.log_gradient /
-                            load(&mesh.depth[at.column]);
-          store(&conductance.x[at.cell],
-                mesh.east(viscosity, at) * mesh.east_area(at) * mesh.x.inverse_gap[at.i]);
-          store(&conductance.y[at.cell],
-                mesh.north(viscosity, at) * mesh.north_area(at) * load(&mesh.y.inverse_gap[at.j]));
-          store(&conductance.z[at.cell], mesh.top(viscosity, at) * mesh.ground_area(at) * tall);
-        },
-        0);
-    mesh.close_side(conductance.y.data());
+    mesh.in_plane(i, [&](const At& at) {
+      const Level& level = mesh.levels[at.k];
+      const Real tall =
+          mesh.slope(at, level.top).stretch() * level.log_gradient / load(&mesh.depth[at.column]);
+      store(&conductance.x[at.cell],
+            mesh.east(viscosity, at) * mesh.east_area(at) * mesh.x.inverse_gap[at.i]);
+      store(&conductance.y[at.cell],
+            mesh.north(viscosity, at) * mesh.north_area(at) * load(&mesh.y.inverse_gap[at.j]));
+      store(&conductance.z[at.cell], mesh.top(viscosity, at) * mesh.ground_area(at) * tall);
+    });
+    mesh.close_side(conductance.y.data(), i);
   }
 
   // Along the mesh's lines, by van Albada's limiter. Differences under `smooth` are not limited.
-  void differentiate(const float* field, float smooth, Triple& slopes) const {
+  void differentiate(int i, const float* field, float smooth, Triple& slopes) const {
     const Mesh& mesh = mesh_;
-    mesh.for_each([&](const At& at) {
+    mesh.in_plane(i, [&](const At& at) {
       const auto limited = [&](int step, Real before, Real after) {
         const Real a = Mesh::rise(field + at.cell - step, step),
                    b = Mesh::rise(field + at.cell, step);
@@ -68,9 +69,9 @@ class Transport {
 
   // Adds the corrections to the source. `order` is 1 for convection of second order, and 0 for
   // first.
-  void correct(const Triple& slopes, float order, float diffusivity) {
+  void correct(int i, const Triple& slopes, float order, Array& upwind) {
     const Mesh& mesh = mesh_;
-    mesh.for_each([&](const At& at) {
+    mesh.in_plane(i, [&](const At& at) {
       const Level &own = mesh.levels[at.k], &above = mesh.levels[at.k + 1];
       const Real depth = load(&mesh.depth[at.column]);
       const auto convected = [&](const Array& air, const Array& slope, int step, Real before,
@@ -80,7 +81,7 @@ class Transport {
                (through > 0.0f ? before * load(&slope[at.cell])
                                : -after * load(&slope[at.cell + step]));
       };
-      const float tilt = diffusivity * (1 - own.centre);
+      const float tilt = 1 - own.centre;
       const Real east = load(&conductance.x[at.cell]) *
                         Mesh::rise(&mesh.depth[at.column], mesh.row) *
                         mesh.east(slopes.z.data(), at);
@@ -90,20 +91,24 @@ class Transport {
       const Real top =
           load(&conductance.z[at.cell]) * depth / (lid.stretch() * own.log_gradient) *
           (lid.x * mesh.top(slopes.x.data(), at) + lid.y * mesh.top(slopes.y.data(), at));
-      store(&corrections_.x[at.cell],
+      store(&corrections_.x[at.local],
             convected(flux.x, slopes.x, mesh.plane, splat(mesh.x.width[at.i]),
                       splat(mesh.x.width[at.i + 1])) -
                 tilt * east);
-      store(&corrections_.y[at.cell], convected(flux.y, slopes.y, 1, load(&mesh.y.width[at.j]),
-                                                load(&mesh.y.width[at.j + 1])) -
-                                          tilt * north);
-      store(&corrections_.z[at.cell],
+      store(&corrections_.y[at.local], convected(flux.y, slopes.y, 1, load(&mesh.y.width[at.j]),
+                                                 load(&mesh.y.width[at.j + 1])) -
+                                           tilt * north);
+      store(&corrections_.z[at.local],
             convected(flux.z, slopes.z, mesh.row, depth * own.thickness, depth * above.thickness) +
-                diffusivity * top);
+                top);
     });
-    mesh.for_each([&](const At& at) {
-      store(&source[at.cell], load(&source[at.cell]) - outflow(mesh, corrections_, at.cell));
+    mesh.in_plane(i, [&](const At& at) {
+      const Real out = load(&corrections_.x[at.local]) - load(&upwind[at.local]) +
+                       Mesh::rise(&corrections_.y[at.local - 1], 1) +
+                       Mesh::rise(&corrections_.z[at.local - mesh.row], mesh.row);
+      store(&source[at.local], load(&source[at.local]) - out);
     });
+    upwind.swap(corrections_.x);
   }
 
   // A cell's ties to its neighbours.
@@ -132,39 +137,35 @@ class Transport {
             after(conductance.z, flux.z, vertical(at.k))};
   }
 
-  // Marches downwind, and solves each column for its change. `bound(old, new)` may limit that.
+  // Solves each column for its change. `bound(old, new)` may limit that.
   template <class Bound>
-  void sweep(float* field, float diffusivity, Profile profile, Bound bound) {
+  void sweep(int i, float* field, float diffusivity, Profile profile, Bound bound) {
     const Mesh& mesh = mesh_;
-    for (int i = 1; i <= mesh.nx; ++i) {
-      for (int k = 1; k <= mesh.nz; ++k)
-        for (int j = 1; j <= mesh.ny; j += team::kWidth) {
-          const int b = k * mesh.row + j, c = i * mesh.plane + b;
-          const Ties tie = ties({i, k, j, c, 0}, diffusivity, profile);
-          const auto to = [&](int step) { return Mesh::rise(field + c, step); };
-          const Real rest = load(&source[c]) + tie.west * to(-mesh.plane) +
-                            tie.east * to(mesh.plane) + tie.south * to(-1) + tie.north * to(1) +
-                            tie.below * to(-mesh.row) + tie.above * to(mesh.row);
-          const Real pivot = 1.0f / (load(&sink[c]) + tie.sideways() + tie.above +
-                                     tie.below * (1.0f - load(&ratios_[b - mesh.row])));
-          store(&ratios_[b], tie.above * pivot);
-          store(&changes_[b], (rest + tie.below * load(&changes_[b - mesh.row])) * pivot);
-        }
-      for (int k = mesh.nz; k >= 1; --k)
-        for (int j = 1; j <= mesh.ny; j += team::kWidth) {
-          const int b = k * mesh.row + j, c = i * mesh.plane + b;
-          const Real change =
-              load(&changes_[b]) + load(&ratios_[b]) * load(&changes_[b + mesh.row]);
-          store(&changes_[b], change),
-              store(field + c, bound(load(field + c), load(field + c) + change));
-        }
-    }
+    mesh.in_plane(i, [&](const At& at) {
+      const int b = at.local;
+      const Ties tie = ties(at, diffusivity, profile);
+      const auto to = [&](int step) { return Mesh::rise(field + at.cell, step); };
+      const Real rest = load(&source[b]) + tie.west * to(-mesh.plane) + tie.east * to(mesh.plane) +
+                        tie.south * to(-1) + tie.north * to(1) + tie.below * to(-mesh.row) +
+                        tie.above * to(mesh.row);
+      const Real pivot = 1.0f / (load(&sink[b]) + tie.sideways() + tie.above +
+                                 tie.below * (1.0f - load(&ratios_[b - mesh.row])));
+      store(&ratios_[b], tie.above * pivot);
+      store(&changes_[b], (rest + tie.below * load(&changes_[b - mesh.row])) * pivot);
+    });
+    for (int k = mesh.nz; k >= 1; --k)
+      for (int j = 1; j <= mesh.ny; j += team::kWidth) {
+        const int b = k * mesh.row + j, c = i * mesh.plane + b;
+        const Real change = load(&changes_[b]) + load(&ratios_[b]) * load(&changes_[b + mesh.row]);
+        store(&changes_[b], change),
+            store(field + c, bound(load(field + c), load(field + c) + change));
+      }
   }
 
  private:
   const Mesh& mesh_;
-  Triple corrections_;
-  Array changes_, ratios_;  // of one plane
+  Triple corrections_;  // these three are of one plane
+  Array changes_, ratios_;
 };
 
 }  // namespace windray::terrain

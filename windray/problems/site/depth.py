@@ -1,17 +1,15 @@
-"""A site's `depth`: its map, the checks on it, and the ground that is too deep."""
+"""A site's `depth`: its map, and the checks on it."""
 
 import math
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import shapely
-from shapely import Geometry
 
 from windray.core.arrays import Floats, Points
 from windray.core.geometry.region import Region
-from windray.core.raster import Raster, nodes_over
+from windray.core.raster import Raster, filled, nodes_over
 from windray.formats.document import Node, parse_yaml
 from windray.formats.gis.crs import CoordinateFrame
 from windray.formats.rasters.grid import FileGrid, gridded
@@ -20,8 +18,6 @@ from windray.formats.text import YAML_SUFFIXES
 
 _FILLER_SHARE = 0.02  # of the lease, at one and the same extreme value
 _SAMPLES = 120  # each way
-_LEAST_CONTOUR_NODES = 400  # each way; a contour is straight within a cell, and the depth is not
-_MOST_CONTOUR_NODES = 1500
 
 
 def read_depth(node: Node, frame: CoordinateFrame, region: Region | None) -> Raster | float:
@@ -69,27 +65,7 @@ def read_depth(node: Node, frame: CoordinateFrame, region: Region | None) -> Ras
     node.context.summarise(
         path, f"depths of {known.min():.3g} to {deepest:.3g} m within the lease{signed}."
     )
-    return replace(raster, values=_filled(raster.values).clip(min=0))
-
-
-def too_deep(depth: Raster, region: Region, most: float) -> list[Geometry]:
-    from contourpy import contour_generator
-
-    low, high = region.corners + np.array([[-1], [1]]) * math.sqrt(region.area) / 50
-    counts = (
-        (3 * (high - low) * depth.nodes_per_unit)
-        .clip(_LEAST_CONTOUR_NODES, _MOST_CONTOUR_NODES)
-        .astype(int)
-    )
-    nodes = nodes_over(np.array([low, high]), *counts)
-    contours: Any = contour_generator(
-        nodes[..., 0], nodes[..., 1], depth.at(nodes), fill_type="OuterOffset"
-    )
-    zones: list[Geometry] = []
-    for points, offsets in zip(*contours.filled(most, math.inf), strict=True):
-        outer, *holes = np.split(points, offsets[1:-1])
-        zones.append(shapely.make_valid(shapely.Polygon(outer, holes)))
-    return zones
+    return replace(raster, values=filled(raster.values).clip(min=0))
 
 
 def _read(node: Node, frame: CoordinateFrame, box: Points | None) -> tuple[Node, Raster, Path]:
@@ -149,14 +125,4 @@ def _stands_apart(values: Floats, extreme: float) -> bool:
     return len(steps) > 2 and bool(
         np.abs(np.quantile(others, [0.02, 0.98]) - extreme).min()
         > max(5 * np.median(steps), 0.2 * np.ptp(values))
-    )
-
-
-def _filled(values: Floats) -> Floats:
-    if not (holes := np.isnan(values)).any():
-        return values
-    from scipy.ndimage import distance_transform_edt
-
-    return np.asarray(
-        values[tuple(distance_transform_edt(holes, return_distances=False, return_indices=True))]
     )

@@ -6,11 +6,12 @@ from dataclasses import fields, replace
 import shapely
 
 from windray.core.arrays import no_points
+from windray.core.geometry.contours import where_above
 from windray.core.raster import Raster
 from windray.formats.document import Node
 from windray.formats.gis.crs import CoordinateFrame
 from windray.problems.site.cables.keys import NETWORK_KEYS, read_collection
-from windray.problems.site.depth import read_depth, too_deep
+from windray.problems.site.depth import read_depth
 from windray.problems.site.economy import OBJECTIVES, Costs, Economy
 from windray.problems.site.model import SiteProblem
 
@@ -57,7 +58,7 @@ def _in_shallow_water(site: SiteProblem, depth: Raster | float, node: Node) -> S
     most, spots = node.length(None), site.region.spots
     least = float(depth.at(spots).min()) if isinstance(depth, Raster) else depth
     region = (
-        site.region.less(too_deep(depth, site.region, most))
+        site.region.less(where_above(depth, site.region, most))
         if isinstance(depth, Raster)
         else site.region
     )

@@ -1,7 +1,7 @@
 """A real site as an input."""
 
 import itertools
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -11,6 +11,7 @@ import numpy as np
 from windray.core.arrays import Layout, Points, no_points
 from windray.core.errors import InputError
 from windray.core.events import Solution
+from windray.flow.terrain.directions import Runner
 from windray.formats.document import Node
 from windray.formats.gis.crs import CoordinateFrame, to_degrees
 from windray.formats.gis.geojson import format_turbines
@@ -33,6 +34,7 @@ from windray.problems.site.robustness import (
     under_turned_roses,
 )
 from windray.problems.site.site_file import read_site
+from windray.problems.site.terrain.study import FlowStudy, read_probes
 from windray.problems.yaml_input import YamlInput
 
 if TYPE_CHECKING:
@@ -71,7 +73,8 @@ class SiteInput(YamlInput):
     result_names: tuple[str, ...] = (*YamlInput.result_names, _GEOJSON, _WINDIO)
 
     def __init__(self, document: Node) -> None:
-        self.site = read_site(document)
+        self.site, self._terrain = read_site(document)
+        self._study: FlowStudy | None = None
         super().__init__(document, self.site)
         self.kind = self.objectives.get(self.site.objective, self.kind)
         self.headline = ("aep_mwh", *["cable_km"] * bool(self.site.collection))
@@ -83,6 +86,31 @@ class SiteInput(YamlInput):
         if self.site.crs:
             self.result_names += (_IN_DEGREES,)
         self._names, self._is_system = dict(self.site.names), "wind_farm" in document
+
+    @property
+    def needs_flow(self) -> bool:
+        return self._terrain is not None and self._study is None
+
+    def add_flow(self, runner: Runner) -> None:
+        self._study = self.flow_study(runner, None, None)
+        self.site = self._study.windy_site
+        self.problems = [self.site]
+        for warning in self._study.warnings():
+            self._context.note(warning)
+
+    def flow_study(
+        self, runner: Runner, directions: Sequence[float] | None, points: Path | None
+    ) -> FlowStudy:
+        if not self._terrain:
+            raise InputError(
+                f"{self.path}: a flow needs `terrain: {{elevation: FILE}}` and a `mast`"
+            )
+        probes = (
+            read_probes(points, self._positions().frame, self.site.physics.turbine.hub_height)
+            if points
+            else None
+        )
+        return FlowStudy.solve(self.site, self._terrain, runner, directions, probes)
 
     def check_solvable(self, out: Path | None) -> None:
         if not (self.site.region and self.site.count):
@@ -182,6 +210,8 @@ class SiteInput(YamlInput):
             )
         if site.economy:
             parts.insert(0, tables.costs(facts))
+        if self._study:
+            parts[:0] = self._study.illustrations(np.vstack([layout, site.existing]))
         if neighbours := figures.neighbours(site, layout):
             parts.append(tables.neighbours(neighbours))
         return parts

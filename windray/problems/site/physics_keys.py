@@ -61,7 +61,7 @@ def with_climate_keys(physics: Physics, document: Node) -> Physics:
                 f"the wind's turbulence intensity is {own}, but must be like 0.077"
             )
         climate = replace(climate, turbulence=None)
-    elif own is None and physics.wake.model.uses_turbulence:
+    elif own is None and physics.wake.model.uses_turbulence and "terrain" not in document:
         document.context.note(
             f"{document.path} gives no `turbulence`; using {USUAL_TURBULENCE}, which suits the "
             "open sea. On land it is nearly twice that"

@@ -26,6 +26,7 @@ from windray.problems.site.physics_keys import (
     read_wake_key,
     with_climate_keys,
 )
+from windray.problems.site.terrain.keys import SiteTerrain, mast_height, read_terrain
 from windray.problems.site.wake import Wake
 from windray.problems.site.windio_system import read_system
 
@@ -50,11 +51,13 @@ _ANY_SITE = (
         "between_directions",
     ),
 )
-_OWN_PARTS = ("turbine", "wind", "boundary", "exclusions", "existing")
+_OWN_PARTS = ("turbine", "wind", "boundary", "exclusions", "existing", "terrain", "mast")
 _MOST_ELONGATION = 5  # beyond it binary32 cannot keep the spacing along the long axis
 
 
-def read_site(document: Node) -> SiteProblem:
+def read_site(document: Node) -> tuple[SiteProblem, SiteTerrain | None]:
+    """With terrain, the site still has its mast's climate."""
+    terrain = None
     if "wind_farm" in document:
         site = read_system(document, document)[0]
         site = replace(site, physics=with_climate_keys(site.physics, document))
@@ -70,18 +73,20 @@ def read_site(document: Node) -> SiteProblem:
         )
         site = _with_rules(_with_physics(site, document, frame), document, frame)
         site = with_economy(site, document, frame, system)
+        terrain = read_terrain(document, site, frame) if "terrain" in document else None
     if (site.count or 0) + len(site.existing) > MAX_TURBINES:
         raise document.error(f"a site can have at most {MAX_TURBINES:,} turbines")
     middle = site.region.middle if site.region else np.zeros(2)
     if not site.physics.gross(middle[None])[0] > 0:
         raise document.error("the turbine makes no power at any speed of this wind")
-    return site
+    return site, terrain
 
 
 def _own_parts(document: Node) -> tuple[SiteProblem, CoordinateFrame]:
     document.only(*_OWN_PARTS, *_ANY_SITE, "system")
     turbine = read_turbine(document["turbine"])
-    climate = read_climate(document["wind"], turbine.hub_height)
+    document.context.wants_records = "terrain" in document
+    climate = read_climate(document["wind"], mast_height(document) or turbine.hub_height)
     if climate.air_density and "air_density" not in document:
         raise document["wind"].error(
             f"this states an air density; to use it, add `air_density: {climate.air_density:.4g}`"

@@ -1,7 +1,7 @@
 """The cheaper form of a site's model that the kernels search.
 
 Speeds are summed out beforehand, into a curve of loss against deficit for each direction. That
-takes every rotor's thrust at the free speed, and the site's mean rose for every turbine's wakes.
+takes every rotor's thrust at the free speed.
 """
 
 import math
@@ -12,13 +12,21 @@ import numpy as np
 
 from windray.core.arrays import Floats, Points, no_points
 from windray.core.climate import nearness
-from windray.core.plane import CURVE_PIECES, PIECES_PER_DEFICIT, Plane, Rose, TurbulentWake
+from windray.core.plane import (
+    CURVE_PIECES,
+    PIECES_PER_DEFICIT,
+    SECTORS,
+    Plane,
+    Rose,
+    TurbulentWake,
+    sector_of,
+)
 from windray.core.raster import Raster, nodes_over
 from windray.problems.site.energy import Physics
 
 _SKETCH_DIRECTIONS = 90  # about as wide as a far wake
 _SAMPLED_SPOTS = 200
-_YIELD_NODES = 100
+_YIELD_NODES, _ROSE_NODES = 100, 64
 _ROOTS = np.arange(2 * CURVE_PIECES + 1) / (2 * PIECES_PER_DEFICIT)  # of the load, by half pieces
 # As in TopHat in kernels/plane/models.hpp. A ramp this wide is close to a rotor's overlap.
 _USUAL_INDUCTION = 0.6
@@ -60,7 +68,13 @@ def with_wind(plane: Plane, physics: Physics, samples: Sequence[Points], continu
     yields = (
         _yields(plane, physics, spots) if physics.climate.varies or physics.neighbours else None
     )
-    return replace(plane, rose=rose, sketch=sketch if is_worth else None, yields=yields)
+    return replace(
+        plane,
+        rose=rose,
+        sketch=sketch if is_worth else None,
+        yields=yields,
+        roses=_roses(plane, own, spots),
+    )
 
 
 def lone_yield(plane: Plane, physics: Physics) -> float:
@@ -195,6 +209,28 @@ def _yields(plane: Plane, physics: Physics, spots: Points) -> Raster:
     if physics.neighbours:
         yields *= 1 - _lost_to_neighbours(physics, spots, grid.reshape(-1, 2)).reshape(nodes, nodes)
     return Raster(yields, low, high)
+
+
+def _roses(plane: Plane, physics: Physics, spots: Points) -> list[Raster]:
+    """For each sector, what a deficit costs at each place, over what the site's curves say."""
+    if not physics.climate.varies:
+        return []
+    directions, sector, part = physics.climate.rose()
+    gathered = np.zeros((SECTORS, sector.max() + 1))
+    np.add.at(gathered, (sector_of(directions), sector), part)
+
+    def costs(points: Points) -> Floats:
+        (free, shares), power = _free_speeds(physics, points), physics.turbine.power
+        return np.asarray(
+            gathered @ (shares * (power(free) - power(0.9 * free)).clip(min=0)).sum(axis=2)
+        )
+
+    box = np.array([plane.ground.spots.min(axis=0), plane.ground.spots.max(axis=0)])
+    local = np.stack(
+        [costs(row) for row in plane.to_world(nodes_over(box, _ROSE_NODES, _ROSE_NODES))], axis=1
+    )
+    usual = costs(spots).mean(axis=1).clip(min=1e-12)
+    return [Raster(each / mean, box[0], box[1]) for each, mean in zip(local, usual, strict=True)]
 
 
 def _lost_to_neighbours(physics: Physics, spots: Points, probes: Points) -> Floats:

@@ -15,9 +15,15 @@ from windray.runs.journal import Journal
 from windray.runs.report import plots
 from windray.runs.report.png import png
 from windray.runs.report.sources import Inputs
+from windray.runs.terminal import say
 
 
 def render(journal: Journal, elsewhere: Sequence[Path] = ()) -> str:
+    if flows := [each for each in (journal, *journal.job_journals()) if each.is_flow]:
+        inputs = Inputs(elsewhere)
+        return _filled(
+            "flow.html", journal=journal, runs=[(each, _flow_parts(each, inputs)) for each in flows]
+        )
     jobs = [
         job for job in (journal.job_journals() if journal.is_sweep else [journal]) if job.solutions
     ]
@@ -31,12 +37,8 @@ def render(journal: Journal, elsewhere: Sequence[Path] = ()) -> str:
         for source, own in [layouts[job.path]]
         if instance.problem in own
     ]
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    environment.filters["png"] = lambda data: (
-        "data:image/png;base64," + base64.b64encode(data).decode()
-    )
-    template = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
-    page = environment.from_string(template).render(
+    return _filled(
+        "page.html",
         journal=journal,
         standings=comparison.standings(),
         instances=sorted(comparison.best),
@@ -47,7 +49,34 @@ def render(journal: Journal, elsewhere: Sequence[Path] = ()) -> str:
         convergence=plots.convergence(comparison),
         timelines=[(job, plots.timeline(job)) for job in jobs],
     )
-    return page.encode(errors="replace").decode()
+
+
+def _filled(template: str, **values: object) -> str:
+    loader = jinja2.FunctionLoader(
+        lambda name: (resources.files(__package__) / name).read_text(encoding="utf-8")
+    )
+    environment = jinja2.Environment(
+        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined
+    )
+    environment.filters["png"] = lambda data: (
+        "data:image/png;base64," + base64.b64encode(data).decode()
+    )
+    return environment.get_template(template).render(values).encode(errors="replace").decode()
+
+
+def _flow_parts(job: Journal, inputs: Inputs) -> list[tuple[Illustration, bytes]]:
+    """Of a run that failed or was stopped, only its convergence can be shown."""
+    from windray.flow.terrain.directions import Runner
+
+    parts, wanted = [], job.start["settings"]["flow"]
+    if job.is_finished:
+        points = Path(wanted["points"]) if wanted["points"] else None
+        parts = (
+            inputs.of(job).flow_study(Runner(say=say), wanted["directions"], points).illustrations()
+        )
+    if job.directions:
+        parts.append(plots.flow_convergence(job.directions))
+    return [(each, png(each.figure)) for each in parts]
 
 
 def _describe(instance: Instance, job: Journal, source: Input, layout: Layout) -> dict[str, object]:

@@ -3,12 +3,16 @@
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from windray.problems.input import Illustration
 from windray.runs.comparison import Comparison, setting_of
-from windray.runs.journal import Journal
+from windray.runs.journal import Entry, Journal
 from windray.runs.report.png import png
 
 ALGORITHM_COLOURS = {"greedy": "#999999", "anneal": "#0072b2", "tabu": "#e69f00", "beam": "#009e73"}
@@ -140,3 +144,29 @@ def timeline(job: Journal) -> bytes:
     axes.set_yticks(list(firsts.values()), list(firsts))
     axes.set(xlabel="seconds", xlim=(0, span), ylim=(height - 0.4, -0.7))
     return png(figure)
+
+
+def flow_convergence(directions: Sequence[Entry]) -> Illustration:
+    figure = Figure(figsize=(10, 3.6), layout="constrained")
+    titles = {"changes": "change of speed in ten iterations", "imbalances": "imbalance of mass"}
+    for axes, (key, title) in zip(figure.subplots(1, 2), titles.items(), strict=True):
+        for each in directions:
+            done, colour = 0, colormaps["hsv"](each["direction"] / 360)
+            for attempt in each["attempts"]:
+                axes.plot(
+                    done + np.array(attempt["iterations"]),
+                    np.maximum(attempt[key], 1e-9),
+                    color=colour,
+                    linewidth=1,
+                )
+                done += max(attempt["iterations"], default=0)
+        axes.set(xlabel="iterations", ylabel=title, yscale="log")
+        axes.grid(alpha=0.3)
+    figure.colorbar(
+        ScalarMappable(Normalize(0, 360), "hsv"),
+        ax=axes,
+        label="wind from, degrees",
+        ticks=range(0, 361, 90),
+    )
+    explanation = "Each line is one direction. A break is a new attempt, with more damping."
+    return Illustration("Convergence", explanation, figure)

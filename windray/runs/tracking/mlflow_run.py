@@ -62,10 +62,14 @@ class MlflowRun:
         end = journal.end or {"status": "KILLED", "elapsed": last}
         if journal.is_sweep:
             self._close_sweep(end)
+        elif journal.is_flow:
+            self._close_flow(end)
         else:
             self._close_run(end)
         self._client.set_terminated(self._run, end["status"], self._when(end["elapsed"]))
-        if journal.is_finished and not (journal.is_sweep or journal.start.get("sweep")):
+        if journal.is_finished and not (
+            journal.is_sweep or journal.is_flow or journal.start.get("sweep")
+        ):
             update_gaps(self._client, self._experiment, journal)
         JournalWriter(journal.path).append("logged", run_id=self._run)
 
@@ -100,6 +104,27 @@ class MlflowRun:
                 "improvements.csv": _table(_IMPROVEMENT_COLUMNS, journal.solutions),
                 "tasks.csv": _table(_TASK_COLUMNS, journal.tasks),
             }
+        )
+
+    def _close_flow(self, end: Entry) -> None:
+        journal, when = self.journal, self._when(end["elapsed"])
+        metrics = [
+            Metric(f"{key}_by_direction", each[key], when, round(each["direction"]))
+            for each in journal.directions
+            for key in ("iterations", "seconds", "cells")
+        ]
+        totals = {"solver_seconds": sum(each["seconds"] for each in journal.directions)}
+        totals["settled"] = sum(each["settled"] for each in journal.directions)
+        self._client.log_batch(
+            self._run, metrics + self._metrics(totals | end.get("figures", {}), end["elapsed"])
+        )
+        files = {
+            name: path.read_bytes()
+            for name in end.get("files", ())
+            if (path := journal.folder / name).is_file()
+        }
+        self.attach(
+            {**files, "config.yaml": yaml.safe_dump(journal.start["settings"], sort_keys=False)}
         )
 
     def _close_sweep(self, end: Entry) -> None:

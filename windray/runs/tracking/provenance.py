@@ -13,7 +13,7 @@ _DIGEST_LENGTH = 8  # as long as MLflow's own
 
 def dataset_of(journal: Journal) -> DatasetInput:
     described = journal.start["input"]
-    profile = {"kind": journal.kind.name, "problems": described["problems"]}
+    profile = {"kind": described.get("kind", "contest"), "problems": described["problems"]}
     dataset = Dataset(
         described["name"],
         described["sha256"][:_DIGEST_LENGTH],

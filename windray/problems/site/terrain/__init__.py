@@ -1,0 +1,1 @@
+"""A site on hills: its maps and mast, and what the flow over them gives."""
