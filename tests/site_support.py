@@ -48,8 +48,8 @@ def write(folder, document, files=None):
     return path
 
 
-def yaml_input(folder, document, files=None):
-    return read_yaml_input(write(folder, document, files))
+def yaml_input(folder, document, files=None, **options):
+    return read_yaml_input(write(folder, document, files), **options)
 
 
 def site(folder, files=None, **changes):

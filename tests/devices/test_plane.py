@@ -73,7 +73,7 @@ def test_hot_and_cold_layouts_are_valid_and_rightly_valued(plane_device, problem
     assert not np.array_equal(*hot.layouts)
     assert (cold.values >= hot.values - slack).all()
     assert (cold.values > hot.values).any()
-    # Jensen's form takes thrust at the free speed, and the mean rose. A fit is only a fit.
+    # Jensen's form takes thrust at the free speed. A fit is only a fit.
     tolerance = 0.01 if plane.model in ("TopHat", "Fitted", "Niayifar") else 3e-4
     for population in (built, hot, cold):
         for layout, value in zip(*population, strict=True):
@@ -116,6 +116,25 @@ def test_costs_are_those_of_the_places_and_of_the_shortest_tree(plane_device, tm
     assert plane.costs.tree_price > 0
     assert free.evaluate(tried[:1]).top - whole[0] == pytest.approx(expected, abs=1e-5)
     assert selfcheck.check(plane_device, problem.self_check_space()) is None
+
+
+def test_a_wake_costs_what_the_rose_at_its_place_says(plane_device, tmp_path):
+    def node(x, y, shares):
+        return f"{'':10}{x:10}{y:10}{0:8}{105:5}{9:5}{2:6}{0:15}{4:3}" + "".join(
+            f"{e:4}{90:4}{200:5}" for e in shares
+        )
+
+    # The wind blows along y in the south, and along x in the north.
+    roses = {0: (500, 0, 500, 0), 2500: (0, 500, 0, 500)}
+    grid = "\n".join(["2 2 0 0 2500", *(node(x, y, roses[y]) for y in roses for x in roses)])
+    keys = SITE | {"wind": "map.wrg", "wake": "niayifar", "existing": None, "count": 2}
+    problem = yaml_input(tmp_path, keys, {"map.wrg": grid}).problems[0]
+    plane = problem.search_space()
+    pairs = plane.to_local(np.array([[[0.0, y], [700, y]] for y in (0, 2200)]))
+    values = plane_device.plane_kernels(plane, np.random.default_rng(0)).evaluate(pairs).values
+    exact = np.array([exact_value(problem, plane, each) for each in pairs])
+    assert exact[0] - exact[1] > 0.02
+    assert values == pytest.approx(exact, abs=0.004)
 
 
 def test_moves_keep_to_a_grid(plane_device, tmp_path):

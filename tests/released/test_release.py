@@ -26,6 +26,7 @@ from support import (
 )
 
 from windray.cli.config import Composer
+from windray.flow.terrain import cache
 from windray.problems.kinds import read_input
 from windray.runs.report.page import render
 
@@ -165,3 +166,9 @@ def test_a_sites_result_folder_of_format_1_still_opens(tmp_path):
         result["objective"]
     )
     assert f"{result['objective']:.6f}" in render(newest_journal(folder))
+
+
+def test_a_cached_flow_of_version_1_opens():
+    flow = cache.load(HERE / "flow-1" / "flow.npz")
+    assert (flow.fields.shape[0], flow.has_settled, flow.iterations) == (4, True, 20)
+    assert flow.fields[3] == pytest.approx(1 / 0.3, rel=1e-3)

@@ -35,11 +35,12 @@ void begin(terrain::Solver* solver, Numbers xs, Numbers ys, Numbers ss, Numbers 
       roughness.data(), {field(0), field(1), field(2), field(3), field(4), field(5)});
 }
 
-float iterate(terrain::Solver& solver, int times, float courant, float order, float pressure) {
+float iterate(terrain::Solver& solver, int times, float courant, float order, float rotation,
+              float pressure) {
   const nb::gil_scoped_release unlocked;
   [[maybe_unused]] const FlushToZero flushing;
   float imbalance = 0;
-  while (times--) imbalance = solver.iterate({courant, order, pressure});
+  while (times--) imbalance = solver.iterate({courant, order, rotation, pressure});
   return imbalance;
 }
 

@@ -1,5 +1,6 @@
 """Iterates one direction's flow until it has settled, with more damping if it will not."""
 
+import math
 import threading
 import time
 from collections.abc import Sequence
@@ -19,6 +20,9 @@ SECONDS_PER_CELL = 3e-5  # of one core, for a direction that settles at the firs
 _CHECK = 10  # iterations between two looks at the speeds
 _SETTLED, _BALANCED = 2e-3, 1e-2  # see `Attempt`
 _QUANTILE = 0.98  # the cells at the edge of a separation may never rest
+# An attempt is given up once it could not settle even if its changes fell by e in so many iterations.
+_BRISK, _LEAST_ITERATIONS = 55, 80
+_ABSURD_SPEED = 200  # in u*; an attempt that reaches it has diverged, and the next starts afresh
 _LEAST_SPEED = 0.5  # of the inflow at the same height; changes of slower wind count against this
 
 
@@ -27,11 +31,17 @@ class Damping(NamedTuple):
 
     courant: float
     order: float
+    rotation: float
     pressure: float
     most_iterations: int
 
 
-DAMPINGS = Damping(4, 1, 0.9, 500), Damping(2.5, 0.8, 0.7, 800), Damping(1.5, 0.3, 0.5, 1200)
+DAMPINGS = (
+    Damping(4, 1, 1, 0.9, 320),
+    Damping(6, 0.9, 0, 0.9, 260),
+    Damping(12, 0.6, 0, 0.9, 600),
+    Damping(5, 0.3, 0, 0.7, 1500),
+)
 
 
 class Attempt(NamedTuple):
@@ -60,18 +70,13 @@ class DirectionJob(NamedTuple):
     dampings: Sequence[Damping] = DAMPINGS
 
     def __call__(self, stop: threading.Event | None = None) -> "Flow":
-        began, attempts = time.thread_time(), []
+        began, attempts = time.thread_time(), list[Attempt]()
+        fields = np.full(1, np.nan, np.float32)
         for damping in self.dampings:
-            start = _start(self.coarse)
-            self._settle(
-                self.coarse,
-                start,
-                damping._replace(most_iterations=damping.most_iterations // 2),
-                stop,
-            )
-            fields = _start(self.mesh)
-            if np.isfinite(start).all():
-                _refine(start, self.coarse, fields, self.mesh)
+            if not (
+                attempts and attempts[-1].imbalances and np.abs(fields[:3]).max() < _ABSURD_SPEED
+            ):
+                fields = self._first_guess(damping, stop)
             attempts.append(self._settle(self.mesh, fields, damping, stop))
             if attempts[-1].has_settled:
                 break
@@ -79,6 +84,13 @@ class DirectionJob(NamedTuple):
             np.nan_to_num(fields[[0, 1, 2, 4], 1:-1, 1:-1, 1:-1]).clip(-6e4, 6e4).astype(np.float16)
         )
         return Flow(inner, attempts, time.thread_time() - began)
+
+    def _first_guess(self, damping: Damping, stop: threading.Event | None) -> NDArray[np.float32]:
+        start, fields = _start(self.coarse), _start(self.mesh)
+        self._settle(self.coarse, start, damping, stop)
+        if np.abs(start[:3]).max() < _ABSURD_SPEED:
+            _refine(start, self.coarse, fields, self.mesh)
+        return fields
 
     def _settle(
         self,
@@ -107,7 +119,7 @@ class DirectionJob(NamedTuple):
         for done in range(_CHECK, damping.most_iterations + 1, _CHECK):
             if stop and stop.is_set():
                 raise KeyboardInterrupt
-            if not (imbalance := solver.iterate(_CHECK, *damping[:3])) < 1:
+            if not (imbalance := solver.iterate(_CHECK, *damping[:4])) < 1:
                 break
             changes = np.linalg.norm(watched - before, axis=0) / np.maximum(
                 np.linalg.norm(watched, axis=0), least
@@ -115,7 +127,10 @@ class DirectionJob(NamedTuple):
             attempt.iterations.append(done)
             attempt.changes.append(float(np.quantile(changes, _QUANTILE)))
             attempt.imbalances.append(imbalance)
-            if attempt.has_settled:
+            in_reach = _SETTLED * math.exp(min((damping.most_iterations - done) / _BRISK, 100))
+            if attempt.has_settled or (
+                done >= _LEAST_ITERATIONS and min(attempt.changes[-3:]) > in_reach
+            ):
                 break
             before[:] = watched
         return attempt

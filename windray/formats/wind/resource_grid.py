@@ -210,7 +210,7 @@ def format_wrg(grid: Weibull, ground: Floats, height: float, overall: Floats) ->
     for row, column in np.ndindex(rows, columns):
         scale, shape, density = overall[row, column]
         place = f"{west + column * grid.pitch:10.1f}{south + row * grid.pitch:10.1f}{ground[row, column]:8.1f}"
-        figures = f"{height:5.1f}{scale:5.2f}{shape:6.3f}{density:15.1f}{sectors:3}"
+        figures = f"{height:5.4g}{scale:5.1f}{shape:6.2f}{density:15.1f}{sectors:3}"
         by_sector = "".join(f"{a:4}{b:4}{c:5}" for a, b, c in whole[row, column].T.tolist())
         lines.append(f"{'GridPoint':{_WRG_NAME}}{place}{figures}{by_sector}")
     return "\n".join(lines) + "\n"

@@ -18,6 +18,7 @@ struct Fields {
 struct Damping {
   float courant;   // of the pseudo-time step, by the horizontal transport alone
   float order;     // see Transport::correct
+  float rotation;  // 1 for Kato and Launder's production, 0 for the usual, which is more diffusive
   float pressure;  // the share of a correction that is taken
 };
 
@@ -70,7 +71,7 @@ class Solver {
       if (i < mesh_.nx) differentiate(i + 1);
       transport_.set_viscosity(i, viscosity_.data());
       transport_.differentiate(i, viscosity_.data(), 1e6f, viscosity_slopes_);
-      differentiate_pressure(i, fields_.p), prepare(i, damping.courant);
+      differentiate_pressure(i, fields_.p), prepare(i, damping);
       for (int axis = 0; axis < 3; ++axis) move(i, axis, velocity[axis], damping.order);
     }
     fill_velocity_ghosts(), mesh_.fill_ghosts(response_.data()),
@@ -123,13 +124,14 @@ class Solver {
   }
 
   // The pseudo-time step, how cells respond to pressure, and the production of turbulence.
-  void prepare(int i, float courant) {
+  void prepare(int i, const Damping& damping) {
     mesh_.in_plane(i, [&](const At& at) {
       const Transport::Ties tie = transport_.ties(at);
       const Real volume = mesh_.volume(at), drag = at.k == 1 ? wall(at).drag : splat(0.0f);
       const Real rising = team::abs(load(&transport_.flux.z[at.cell]));
       const Real inertia =
-          (tie.sideways() + rising + volume * (kLeastSpeed / mesh_.x.width[at.i])) / courant;
+          (tie.sideways() + rising + volume * (kLeastSpeed / mesh_.x.width[at.i])) /
+          damping.courant;
       store(&inertia_[at.cell], inertia), store(&response_[at.cell], volume / (inertia + drag));
       store(&stiffness_[at.cell], volume / (tie.sideways() + tie.below + tie.above + drag));
       const Vector u = gradient(slopes_[0], at), v = gradient(slopes_[1], at),
@@ -137,8 +139,9 @@ class Solver {
       const Vector shear{u.y + v.x, u.z + w.x, v.z + w.y}, strain{u.x, v.y, w.z};
       const Vector curl{w.y - v.z, u.z - w.x, v.x - u.y};
       // Kato and Launder's form, or air that merely slows down before a hill would make turbulence.
+      const Real plain = shear.dot(shear) + 2.0f * strain.dot(strain);
       store(&strain_[at.cell],
-            team::sqrt((shear.dot(shear) + 2.0f * strain.dot(strain)) * curl.dot(curl)));
+            plain + damping.rotation * (team::sqrt(plain * curl.dot(curl)) - plain));
     });
   }
 
