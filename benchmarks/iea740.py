@@ -42,7 +42,8 @@ def route(data: Path, layout: str) -> None:
     network = source.site.collection.network(source.read_any_layout(None))
     print(
         f"{layout}: {network.length / 1000:.2f} km with {network.faults} faults in "
-        f"{time.monotonic() - began:.1f} s, {network.length / 1000 / BEST_NETWORKS[layout] - 1:+.2%}",
+        f"{time.monotonic() - began:.1f} s, "
+        f"{network.length / 1000 / BEST_NETWORKS[layout] - 1:+.2%}",
         flush=True,
     )
 

@@ -32,18 +32,21 @@ _FACES = {
     "sides": "0 1 5 4) (3 7 6 2",
 }
 _SETTINGS = {
-    "system/controlDict": f"""application simpleFoam; libs ("libatmosphericModels.so"); startFrom startTime;
-        startTime 0; stopAt endTime; endTime {_ITERATIONS}; deltaT 1; writeControl timeStep;
-        writeInterval {_ITERATIONS}; writeFormat ascii;""",
+    "system/controlDict": f"""application simpleFoam; libs ("libatmosphericModels.so");
+        startFrom startTime; startTime 0; stopAt endTime; endTime {_ITERATIONS}; deltaT 1;
+        writeControl timeStep; writeInterval {_ITERATIONS}; writeFormat ascii;""",
     "system/fvSchemes": """ddtSchemes {default steadyState;} gradSchemes {default Gauss linear;}
         divSchemes {default bounded Gauss upwind; div(phi,U) bounded Gauss linearUpwind grad(U);
-        div((nuEff*dev2(T(grad(U))))) Gauss linear;} laplacianSchemes {default Gauss linear limited 0.5;}
+        div((nuEff*dev2(T(grad(U))))) Gauss linear;}
+        laplacianSchemes {default Gauss linear limited 0.5;}
         interpolationSchemes {default linear;} snGradSchemes {default limited 0.5;}""",
-    "system/fvSolution": """solvers {p {solver GAMG; smoother GaussSeidel; tolerance 1e-7; relTol 0.1;}
+    "system/fvSolution": """solvers {
+        p {solver GAMG; smoother GaussSeidel; tolerance 1e-7; relTol 0.1;}
         "(U|k|epsilon)" {solver smoothSolver; smoother symGaussSeidel; tolerance 1e-8; relTol 0.1;}}
         SIMPLE {consistent yes;} relaxationFactors {equations {U 0.9; k 0.8; epsilon 0.8;}}""",
     "constant/transportProperties": "transportModel Newtonian; nu 1.5e-5;",
-    "constant/turbulenceProperties": "simulationType RAS; RAS {RASModel kEpsilon; turbulence on; kEpsilonCoeffs {sigmaEps 1.11;}}",
+    "constant/turbulenceProperties": """simulationType RAS;
+        RAS {RASModel kEpsilon; turbulence on; kEpsilonCoeffs {sigmaEps 1.11;}}""",
 }
 
 
@@ -139,7 +142,10 @@ def by_simple_foam(field: WindField, folder: Path) -> tuple[WindField, float]:
             f"{key} {{{each};}}"
             for key, each in (ends | {"ground": f"type {wall}", "sides": "type slip"}).items()
         )
-        body = f"dimensions [{units} 0 0 0 0]; internalField {spread(profile[:-1], nx * ny)}; boundaryField {{{boundary}}}"
+        body = (
+            f"dimensions [{units} 0 0 0 0]; internalField {spread(profile[:-1], nx * ny)}; "
+            f"boundaryField {{{boundary}}}"
+        )
         write(folder / "0" / name, f"vol{rank.title()}Field", body)
     seconds = foam("simpleFoam", folder)
     found = re.findall(r"\((\S+) (\S+) (\S+)\)", (folder / str(_ITERATIONS) / "U").read_text())[
@@ -185,7 +191,8 @@ def main() -> None:
             field, masts, memory = pool.submit(solved, data, cells).result()
         count = field.mesh.cells
         print(
-            f"windray, {count:,} cells: rms error {error_of(field, masts):.3f} in {field.flow.seconds:.1f} CPU s "
+            f"windray, {count:,} cells: rms error {error_of(field, masts):.3f} in "
+            f"{field.flow.seconds:.1f} CPU s "
             f"and {field.flow.iterations} iterations, with {memory / count:.0f} bytes a cell",
             flush=True,
         )
@@ -193,7 +200,8 @@ def main() -> None:
             with tempfile.TemporaryDirectory() as folder:
                 theirs, seconds = by_simple_foam(field, Path(folder))
             print(
-                f"simpleFoam, the same mesh: rms error {error_of(theirs, masts):.3f} in {seconds:.1f} CPU s",
+                f"simpleFoam, the same mesh: rms error {error_of(theirs, masts):.3f} in "
+                f"{seconds:.1f} CPU s",
                 flush=True,
             )
 

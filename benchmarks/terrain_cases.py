@@ -56,7 +56,10 @@ def folder() -> Path:
 
 def surfer(name: str, values: Floats, box: Floats) -> str:
     (west, south), (east, north) = box
-    head = f"DSAA\n{values.shape[1]} {len(values)}\n{west} {east}\n{south} {north}\n{values.min()} {values.max()}"
+    head = (
+        f"DSAA\n{values.shape[1]} {len(values)}\n{west} {east}\n{south} {north}\n{values.min()} "
+        f"{values.max()}"
+    )
     np.savetxt(folder() / name, values, "%.5g", header=head, comments="")
     return name
 
@@ -79,7 +82,8 @@ def askervein(data: Path, cells: int | None = None) -> tuple[FlowStudy, Masts]:
 
 
 def bolund(data: Path) -> tuple[FlowStudy, Masts]:
-    """The first mast is the reference. The map is widened with water, and keeps every other node."""
+    """The first mast is the reference. The map is widened with water, and keeps every other
+    node."""
     with zipfile.ZipFile(data / "bolund" / "Bolund_Orography.zip") as file:
         words = file.read("Bolund.grd").split()
     heights = np.array(words[9:], float).reshape(int(words[2]), -1)[::2, ::2]

@@ -61,7 +61,8 @@ def ridge(axes: Axes) -> None:
     u = field.components(points, heights.ravel())[0].reshape(xs.shape)
     zs, back = field.ground(points).reshape(xs.shape) + heights, xs[0, u[0] < 0] / 40
     print(
-        f"Ridge: the flow separates {back[0]:.2f} heights behind the crest, and reattaches at {back[-1]:.2f}"
+        f"Ridge: the flow separates {back[0]:.2f} heights behind the crest, and reattaches at "
+        f"{back[-1]:.2f}"
     )
     axes.contourf(xs / 40, zs / 40, u, 14, cmap="YlGnBu_r")
     axes.contour(xs / 40, zs / 40, u, [0], colors="red")
@@ -81,7 +82,8 @@ def butte(data: Path) -> None:
     mean = float((back.shares * back.speed_ups[..., None] * back.speeds).sum())
     retried = sum(len(each.flow.attempts) > 1 for each in study.fields)
     print(
-        f"Big Southern Butte: {len(study.fields)} directions settled, {retried} of them when retried; "
+        f"Big Southern Butte: {len(study.fields)} directions settled, {retried} of them when "
+        "retried; "
         f"the grid gives the mast's mean speed within {mean / mast.climate.mean_speed() - 1:+.3%}"
     )
 

@@ -72,6 +72,13 @@ def test_a_wrg_may_have_any_name_and_columns_that_touch(tmp_path, name, pitch):
 @pytest.mark.parametrize(
     "text",
     [
+        "time,speed,direction\n0:00,6.5,90\n0:10,99.9,90\n0:20,,\n0:30,8,999.9\n0:40,9.5,270\n0:50,0,\n"
+        "time,speed,direction\n0:00,6.5,90\n0:10,99.9,90\n0:20,,\n0:30,8,999.9\n0:40,9.5,270\n0:50,0,\n"
+        "time,speed,direction\n0:00,6.5,90\n0:10,99.9,90\n0:20,,\n0:30,8,999.9\n0:40,9.5,270\n0:50,0,\n"
+        "time,speed,direction\n0:00,6.5,90\n0:10,99.9,90\n0:20,,\n0:30,8,999.9\n0:40,9.5,270\n0:50,0,\n"
+        "time,speed,direction\n0:00,6.5,90\n0:10,99.9,90\n0:20,,\n0:30,8,999.9\n0:40,9.5,270\n0:50,0,\n"
+        "time,speed,direction\n0:00,6.5,90\n0:10,99.9,90\n0:20,,\n0:30,8,999.9\n0:40,9.5,270\n0:50,0,\n"
+        "time,speed,direction\n0:00,6.5,90\n0:10,99.9,90\n0:20,,\n0:30,8,999.9\n0:40,9.5,270\n0:50,0,\n"
         "time,speed,direction\n0:00,6.5,90\n0:10,99.9,90\n0:20,,\n0:30,8,999.9\n0:40,9.5,270\n0:50,0,\n",
         "Date Time Speed (m/s) Speed_SD Dir (deg)\n2024-01-01 0:00 6.5 1 90\n"
         "2024-01-01 0:10 9.5 1 270\n2024-01-01 0:20 0 0 0\n",

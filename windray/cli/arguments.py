@@ -72,7 +72,9 @@ def parse(words: list[str]) -> argparse.Namespace:
     )
     takes_settings(
         flow,
-        "flow.directions=[210], flow.points=FILE, site.KEY, out, cores,\ncluster.address or tracking",
+        "flow.directions=[210], flow.points=FILE, site.KEY, out, cores,\n"
+        "cluster.address or "
+        "tracking",
     )
     flow.add_argument("-m", "--multirun", action="store_true", help="sweep over a,b,c")
     flow.add_argument(

@@ -52,7 +52,8 @@ def start_driver(
 
 
 def run_driver(serve: Callable[[Connection, str], str]) -> None:
-    """In the child. `serve` takes the link and Ray's folder, and returns only with why it failed."""
+    """In the child. `serve` takes the link and Ray's folder, and returns only with why it
+    failed."""
     link, folder = Connection(int(sys.argv[1])), sys.argv[2]
     os.set_inheritable(link.fileno(), False)
     watchdog = threading.Thread(target=_exit_with_parent, args=(folder,))

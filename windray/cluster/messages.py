@@ -37,7 +37,8 @@ class Failure:
 
 @dataclass(frozen=True)
 class BatchRequest:
-    """For the other driver, which answers with (index, result) for each job, and else with READY."""
+    """For the other driver, which answers with (index, result) for each job, and else with
+    READY."""
 
     jobs: Sequence[Callable[[], object]]
     address: str | None

@@ -62,6 +62,7 @@ def pattern_first_layout(
         if allowed.left() <= 0:
             break
     raise NoRoomError(
-        f"count is {plane.count}, but {allowed.elapsed():.0f} s of search found no room for so many "
+        f"count is {plane.count}, but {allowed.elapsed():.0f} s of search found no room for so "
+        "many "
         f"with `pattern: {plane.pattern.kind}`"
     )

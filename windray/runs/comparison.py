@@ -115,7 +115,8 @@ def changes_site(jobs: Sequence[Journal]) -> bool:
 
 
 def figures_table(jobs: Sequence[Journal]) -> tuple[list[str], list[list[str]]]:
-    """Titles and rows. Jobs that changed the site solved different problems, and so have no gaps."""
+    """Titles and rows. Jobs that changed the site solved different problems, and so have no
+    gaps."""
     results = [job.best()[0] for job in jobs]
     figures = [
         {"turbines": best["turbines"], job.kind.total_metric: job.kind.sign * best["power"]}

@@ -29,7 +29,8 @@ class FlowJob:
         self.source = as_changed(self.source, self.settings)
         if not self.source.needs_flow:
             raise InputError(
-                f"{self.source.path}: a flow needs a site with `terrain: {{elevation: FILE}}` and a `mast`"
+                f"{self.source.path}: a flow needs a site with `terrain: {{elevation: FILE}}` and "
+                "a `mast`"
             )
         if points := self.settings.flow.points:  # so that a report finds it from anywhere
             self.settings.flow.points = str(Path(points).expanduser().resolve())
@@ -92,7 +93,8 @@ class FlowJob:
             except KeyboardInterrupt:
                 status = "KILLED"
                 say(
-                    f"Stopped after {clock.elapsed():.1f} s. The same command goes on from the directions that are solved"
+                    f"Stopped after {clock.elapsed():.1f} s. The same command goes on from the "
+                    "directions that are solved"
                 )
             except ComputationError as error:
                 say(f"windray: {error}")

@@ -168,7 +168,10 @@ def test_askerveins_map_gives_the_heights_of_its_masts(tmp_path):
 
 def test_a_mascot_map_is_read_from_the_south_in_the_tokyo_datum(tmp_path):
     rows = "\n".join(", ".join(str(2 * row + column) for column in range(31)) for row in range(21))
-    head = "base_longitude = 140.0 15.0, base_latitude = 41.0 6.0,\nd_lon = 0.2, d_lat=0.25, n_lon = 31, n_lat = 21,"
+    head = (
+        "base_longitude = 140.0 15.0, base_latitude = 41.0 6.0,\nd_lon = 0.2, d_lat=0.25, n_lon = "
+        "31, n_lat = 21,"
+    )
     x, y = pyproj.Transformer.from_crs(4301, 32654, always_xy=True).transform(
         140.3, 41.1 + 2.5 / 60
     )

@@ -54,20 +54,23 @@ def solve_directions(
                 cache.store(cache.path_of(job), flow)
             except OSError as error:
                 runner.say(
-                    f"windray: {cache.folder()}: {error.strerror}; set WINDRAY_CACHE to keep the flow"
+                    f"windray: {cache.folder()}: {error.strerror}; set WINDRAY_CACHE to keep the "
+                    "flow"
                 )
             runner.record(_entry(job, flow, is_cached=False))
             retried = f", at attempt {len(flow.attempts)}" * (len(flow.attempts) > 1)
             runner.say(
                 f"{len(flows)} of {len(jobs)}: {job.mesh.direction:g}\N{DEGREE SIGN} "
-                f"{'settled' if flow.has_settled else 'has NOT settled'} after {flow.iterations} iterations "
+                f"{'settled' if flow.has_settled else 'has NOT settled'} after {flow.iterations} "
+                "iterations "
                 f"and {flow.seconds:.1f} s{retried}"
             )
     else:
         runner.say(f"The flow for {counted(len(jobs), 'direction')} is taken from {cache.folder()}")
     if failed := [f"{jobs[i].mesh.direction:g}" for i in sorted(flows) if not flows[i].has_settled]:
         raise ComputationError(
-            f"the flow from {', '.join(failed)} degrees has not settled, even with more damping, and is not used. "
+            f"the flow from {', '.join(failed)} degrees has not settled, even with more damping, "
+            "and is not used. "
             "Look for spikes and cliffs in the map, or give fewer `terrain.cells`"
         )
     return [WindField(job.mesh, flows[i]) for i, job in enumerate(jobs)]
@@ -89,13 +92,15 @@ def _plan(
     needed, free = BYTES_PER_CELL * cells, _MEMORY_SHARE * psutil.virtual_memory().available
     if needed > free and not (cluster and cluster.address):
         raise InputError(
-            f"a mesh of {cells:,} cells needs {needed / 1e9:.1f} GB, but {free / 1e9:.1f} can be had; give fewer `terrain.cells`"
+            f"a mesh of {cells:,} cells needs {needed / 1e9:.1f} GB, but {free / 1e9:.1f} can be "
+            "had; give fewer `terrain.cells`"
         )
     workers = max(min(cores, len(jobs), int(free // needed)), 1)
     seconds = SECONDS_PER_CELL * cells * math.ceil(len(jobs) / workers)
     here = f"about {seconds:.0f} s on {counted(workers, 'core')}"
     runner.say(
-        f"Solving the flow for {counted(len(jobs), 'direction')}{f' ({cached} more are cached)' * bool(cached)}: "
+        "Solving the flow for "
+        f"{counted(len(jobs), 'direction')}{f' ({cached} more are cached)' * bool(cached)}: "
         f"up to {cells:,} cells, the finest {pitch:g} m long, in {needed / 1e6:,.0f} MB each; "
         + (f"{here}, and less on a larger cluster" if cluster and cluster.address else here)
     )

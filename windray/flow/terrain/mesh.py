@@ -103,7 +103,8 @@ def centres(faces: Floats) -> Floats:
 
 
 def pitch_for(terrain: Terrain, cells: int | None) -> float:
-    """The width of the finest cells, at which a mesh has about so many. It suits every direction."""
+    """The width of the finest cells, at which a mesh has about so many. It suits every
+    direction."""
 
     def finest_within(most: int) -> float:
         pitches = terrain.size * np.geomspace(1 / 4, 1 / 4000, 240)
@@ -124,7 +125,8 @@ def make_mesh(
     """The heights of its layers are those for `first_pitch`, if that is given."""
     origin, axes = terrain.corners.mean(axis=0), axes_of(direction)
     xs, ys = _faces(terrain, direction, pitch)
-    # The mean of four samples in each cell, which draw together in the finest so as to keep a crest.
+    # The mean of four samples in each cell, which draw together in the finest so as to keep a
+    # crest.
     quarters = [
         centres(each)[:, None] + (np.diff(each) - np.diff(each).min())[:, None] * [-0.25, 0.25]
         for each in (xs, ys)

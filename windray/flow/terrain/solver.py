@@ -20,7 +20,8 @@ SECONDS_PER_CELL = 3e-5  # of one core, for a direction that settles at the firs
 _CHECK = 10  # iterations between two looks at the speeds
 _SETTLED, _BALANCED = 2e-3, 1e-2  # see `Attempt`
 _QUANTILE = 0.98  # the cells at the edge of a separation may never rest
-# An attempt is given up once it could not settle even if its changes fell by e in so many iterations.
+# An attempt is given up once it could not settle even if its changes fell by e in so many
+# iterations.
 _BRISK, _LEAST_ITERATIONS = 55, 80
 _ABSURD_SPEED = 200  # in u*; an attempt that reaches it has diverged, and the next starts afresh
 _LEAST_SPEED = 0.5  # of the inflow at the same height; changes of slower wind count against this

@@ -81,7 +81,8 @@ class Transfer:
         return self._speeds / [each.inflow(np.array(self._mast.height)) for each in self._fields]
 
     def ratios(self, points: Points, heights: Floats, directions: Floats) -> Floats:
-        """Of speeds to the mast's, for wind from these directions there, indexed [point, direction]."""
+        """Of speeds to the mast's, for wind from these directions there, indexed [point,
+        direction]."""
         return np.asarray(self._winds(points, heights)[0] @ self._blend(directions))
 
     def climates(self, points: Points, heights: Floats) -> LocalClimates:
@@ -97,7 +98,8 @@ class Transfer:
         return nearness(directions, self._seen).T
 
     def _winds(self, points: Points, heights: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        """Ratios, turning from the mast's wind, inflow angles and turbulence, indexed [point, field]."""
+        """Ratios, turning from the mast's wind, inflow angles and turbulence, indexed [point,
+        field]."""
         winds = [each.at(points, heights) for each in self._fields]
         speeds, turning, angles, deviations = (
             np.column_stack(each) for each in zip(*winds, strict=True)

@@ -43,7 +43,8 @@ def gdal_grid(path: Path, data: bytes, band: Node | None) -> Iterator[FileGrid]:
         ):
             if file.count > 1 and not band:
                 raise InputError(
-                    f"{path}: this has {file.count} bands; beside its name, write for example `band: 1`"
+                    f"{path}: this has {file.count} bands; beside its name, write for example "
+                    "`band: 1`"
                 )
             index, place = band.integer(1, file.count) if band else 1, file.transform
             if place.is_identity or place.b or place.d:
@@ -84,7 +85,8 @@ def netcdf_grid(path: Path, context: ReadContext, name: Node | None) -> Iterator
         ]
         if not name and len(maps) != 1:
             raise InputError(
-                f"{path}: one variable must be a map over x and y; of {listed(known)}, {len(maps)} are. "
+                f"{path}: one variable must be a map over x and y; of {listed(known)}, {len(maps)} "
+                "are. "
                 + f"Beside its name, write for example `variable: {next(iter(maps), '')}`"
                 * bool(maps)
             )

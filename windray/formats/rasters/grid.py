@@ -13,7 +13,8 @@ MOST_NODES = 50_000_000  # that are read of one file
 
 
 class FileGrid(NamedTuple):
-    """`read(rows, columns)` gives a part of it, indexed [y, x], with NaN where there is no value."""
+    """`read(rows, columns)` gives a part of it, indexed [y, x], with NaN where there is no
+    value."""
 
     xs: Floats  # evenly spaced, rising or falling
     ys: Floats

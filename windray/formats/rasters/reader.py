@@ -65,13 +65,16 @@ def in_site(
     if not (columns and rows):
         raise InputError(
             f"{place}this covers x from {grid.xs.min():.8g} to {grid.xs.max():.8g} and y from "
-            f"{grid.ys.min():.8g} to {grid.ys.max():.8g}, but the site is at ({wanted[:, 0].mean():.8g}, "
-            f"{wanted[:, 1].mean():.8g}); if it is in other coordinates, give its `crs` beside its name"
+            f"{grid.ys.min():.8g} to {grid.ys.max():.8g}, but the site is at "
+            f"({wanted[:, 0].mean():.8g}, "
+            f"{wanted[:, 1].mean():.8g}); if it is in other coordinates, give its `crs` beside its "
+            "name"
         )
     xs, ys = grid.xs[columns], grid.ys[rows]
     if len(xs) * len(ys) > MOST_NODES:
         raise InputError(
-            f"{place}the site covers {len(xs) * len(ys):,} of its nodes, but the limit is {MOST_NODES:,}; coarsen it"
+            f"{place}the site covers {len(xs) * len(ys):,} of its nodes, but the limit is "
+            f"{MOST_NODES:,}; coarsen it"
         )
     values = grid.read(rows, columns)[np.ix_(np.argsort(ys), np.argsort(xs))] * _unit(
         grid, node, place
@@ -120,7 +123,8 @@ def _from_text(text: Text, node: Node, quantity: Quantity) -> FileGrid:
     if text.content.lstrip().upper().startswith("<MASCOT_MAP"):
         if "crs" not in node:
             node.note(
-                "a .mmp is taken to be in the Tokyo datum, some 400 m from WGS84; if not, give its `crs`"
+                "a .mmp is taken to be in the Tokyo datum, some 400 m from WGS84; if not, give its "
+                "`crs`"
             )
         return read_mascot(text)
     if text.suffix == ".map":
@@ -167,7 +171,8 @@ def _unit(grid: FileGrid, node: Node, place: str) -> float:
         return 1.0
     if (factor := LENGTH.find(unit.lower())[0]) is None:
         raise InputError(
-            f"{place}its values are in {unit!r}, but must be in {LENGTH.advice}; beside its name, write for example `unit: m`"
+            f"{place}its values are in {unit!r}, but must be in {LENGTH.advice}; beside its name, "
+            "write for example `unit: m`"
         )
     return factor.factor
 
@@ -195,7 +200,8 @@ def _as_log_roughness(grid: FileGrid, node: Node, path: Path) -> FileGrid:
             known[0] < 0 or known[-1] > _ROUGHEST or (known[-1] > 1 and not (known % 1).any())
         ):
             raise InputError(
-                f"{path}: values of {known[0]:g} to {known[-1]:g} are no roughness lengths in metres; if they are "
+                f"{path}: values of {known[0]:g} to {known[-1]:g} are no roughness lengths in "
+                "metres; if they are "
                 "codes of land use, write for example `classes: {1: 0.03, 2: 0.8}` beside its name"
             )
         return np.log(np.where(values == 0, _WATER, values))

@@ -36,7 +36,8 @@ def read_esri(text: Text) -> FileGrid:
         if (key := words[0].lower()) not in _ESRI_KEYS or len(words) != 2 or key in header:
             raise text.error(
                 first + 1,
-                f"this is no line of an ESRI grid's header, which has {', '.join(_ESRI_KEYS)}, once each",
+                f"this is no line of an ESRI grid's header, which has {', '.join(_ESRI_KEYS)}, "
+                "once each",
             )
         header[key] = float(numbers(text, [words[1]], first)[0])
     axes = []
@@ -121,7 +122,8 @@ def read_mascot(text: Text) -> FileGrid:
         if not (len(start) in (1, 2) and len(step) == len(count) == 1 and step[0] > 0):
             raise text.error(
                 2,
-                f"the header needs {base} in degrees and minutes, d_{short} in minutes, and n_{short}",
+                f"the header needs {base} in degrees and minutes, d_{short} in minutes, and "
+                f"n_{short}",
             )
         axes.append(
             (start[0] + math.copysign(start[1:].sum() / 60, start[0]), step[0] / 60, count[0])

@@ -41,7 +41,8 @@ def read_lines(text: Text) -> list[Line]:
         if not (2 <= len(header) <= 4 and header[-1] >= 1 and header[-1] % 1 == 0):
             raise text.error(
                 start + 1,
-                "a line begins with its height, its two roughnesses or all three, and then its count",
+                "a line begins with its height, its two roughnesses or all three, and then its "
+                "count",
             )
         count, last = 0, row
         while count < 2 * header[-1] and last < len(rows):

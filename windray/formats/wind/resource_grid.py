@@ -209,7 +209,8 @@ def format_wrg(grid: Weibull, ground: Floats, height: float, overall: Floats) ->
     lines = [f"{columns} {rows} {west:.1f} {south:.1f} {grid.pitch:g}"]
     for row, column in np.ndindex(rows, columns):
         scale, shape, density = overall[row, column]
-        place = f"{west + column * grid.pitch:10.1f}{south + row * grid.pitch:10.1f}{ground[row, column]:8.1f}"
+        x, y = west + column * grid.pitch, south + row * grid.pitch
+        place = f"{x:10.1f}{y:10.1f}{ground[row, column]:8.1f}"
         figures = f"{height:5.4g}{scale:5.1f}{shape:6.2f}{density:15.1f}{sectors:3}"
         by_sector = "".join(f"{a:4}{b:4}{c:5}" for a, b, c in whole[row, column].T.tolist())
         lines.append(f"{'GridPoint':{_WRG_NAME}}{place}{figures}{by_sector}")

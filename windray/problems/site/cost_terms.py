@@ -1,7 +1,8 @@
 """The costs as the kernels feel them: a price on each place, and one on the shortest tree.
 
 The cost of a network is close to a sum of two lengths: the shortest tree through its nodes, and the
-star of every turbine's own way to the substation. Their prices are fitted to quickly routed samples.
+star of every turbine's own way to the substation. Their prices are fitted to quickly routed
+samples.
 """
 
 import numpy as np

@@ -50,12 +50,14 @@ def read_depth(node: Node, frame: CoordinateFrame, region: Region | None) -> Ras
             known, filler
         ):
             node.note(
-                f"{share:.0%} of the lease lies at exactly {filler:g} m, which looks like a filler value; "
+                f"{share:.0%} of the lease lies at exactly {filler:g} m, which looks like a filler "
+                "value; "
                 "if the map's rows are in the wrong order, add `flip: true` beside its name"
             )
     if deepest > 3000 or known.min() < -500:
         raise node.error(
-            f"the depth within the lease goes from {known.min():g} to {deepest:g} m; is one a mark for no data?"
+            f"the depth within the lease goes from {known.min():g} to {deepest:g} m; is one a mark "
+            "for no data?"
         )
     if known.min() < 0:
         node.note(

@@ -72,7 +72,8 @@ def _in_shallow_water(site: SiteProblem, depth: Raster | float, node: Node) -> S
         )
     ):
         raise node.error(
-            f"there is too little shallow water: {region.area / 1e6:.3g} km², which holds at most {room} "
+            f"there is too little shallow water: {region.area / 1e6:.3g} km², which holds at most "
+            f"{room} "
             f"of the {count} turbines"
         )
     return replace(site, region=region)

@@ -176,7 +176,8 @@ class SiteProblem:
 
     @cached_property
     def search_region(self) -> Region:
-        """The kernels know no other type of turbine and no substation, so room for those is cut out."""
+        """The kernels know no other type of turbine and no substation, so room for those is cut
+        out."""
         assert self.region
         circle = shapely.get_coordinates(widened(shapely.Point(0, 0), self.min_spacing))
         around = self.physics.neighbour_points[:, None] + self.ellipse.stretched(circle)

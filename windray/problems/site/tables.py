@@ -71,7 +71,10 @@ def costs(facts: dict[str, Any]) -> TextTable:
         for key, title, scale, decimals in _COSTS
         if key in facts
     ]
-    explanation = "These are for the new turbines, in the currency of the site's costs; the defaults are US dollars of 2022."
+    explanation = (
+        "These are for the new turbines, in the currency of the site's costs; the defaults are US "
+        "dollars of 2022."
+    )
     return TextTable(("figure", "value"), rows, "Costs", explanation)
 
 
@@ -104,7 +107,8 @@ def pattern_cost(facts: dict[str, Any], free: dict[str, Any]) -> TextTable:
         ("figure", "in the pattern", "free", "difference"),
         rows,
         "What the pattern costs",
-        f"{described(facts['pattern'])} The free layout comes from a search of a few seconds, so the pattern costs at least this much.",
+        f"{described(facts['pattern'])} The free layout comes from a search of a few seconds, so "
+        "the pattern costs at least this much.",
     )
 
 

@@ -44,7 +44,8 @@ def read_collection(
     elif not (types := _windio_types(farm, usual_price)):
         types = [CableType(max(int(_USUAL_FEEDER_KW // turbine.power.peak), 1), usual_price)]
         given.note(
-            f"with no `cables` given, one type carries {types[0].turbines} turbines, at {usual_price:g} a metre"
+            f"with no `cables` given, one type carries {types[0].turbines} turbines, at "
+            f"{usual_price:g} a metre"
         )
     others = np.vstack([site.existing, site.physics.neighbour_points])
     collection = Collection(
@@ -58,8 +59,10 @@ def read_collection(
         collection = replace(collection, most_feeders=feeders.integer(1, MOST_CABLED))
         if (site.count or 0) > collection.most_feeders * collection.capacity:
             raise feeders.error(
-                f"no cable is large enough: {site.count} turbines on {collection.most_feeders} feeders need one "
-                f"for {math.ceil((site.count or 0) / collection.most_feeders)}, but the largest carries {collection.capacity}"
+                f"no cable is large enough: {site.count} turbines on {collection.most_feeders} "
+                "feeders need one "
+                f"for {math.ceil((site.count or 0) / collection.most_feeders)}, but the largest "
+                f"carries {collection.capacity}"
             )
     return collection
 

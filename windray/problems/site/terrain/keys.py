@@ -106,7 +106,8 @@ def read_terrain(document: Node, site: SiteProblem, frame: CoordinateFrame) -> S
     file = given.get("elevation", "file") or given["elevation"]
     document.context.summarise(
         file.named_file(),
-        f"heights of {heights.min():.0f} to {heights.max():.0f} m on the site, every {1 / elevation.nodes_per_unit.max():.3g} m.",
+        f"heights of {heights.min():.0f} to {heights.max():.0f} m on the site, every "
+        f"{1 / elevation.nodes_per_unit.max():.3g} m.",
     )
     return terrain
 
@@ -121,7 +122,8 @@ def _mast(document: Node, site: SiteProblem, frame: CoordinateFrame) -> Mast:
         raise document["wind"].error("with `terrain`, this must be one mast's wind, and not a grid")
     if climate.height and abs(climate.height - height) > 0.5:
         raise node["height"].error(
-            f"the wind's file is for {climate.height:g} m; if that is wrong, give `wind` its own `height`"
+            f"the wind's file is for {climate.height:g} m; if that is wrong, give `wind` its own "
+            "`height`"
         )
     return Mast(place, height, climate)
 
@@ -146,7 +148,8 @@ def _roughness(terrain: Node, frame: CoordinateFrame, box: Points) -> Raster:
         return read_map(node, frame, box, "classes", quantity="roughness")
     if not node:
         terrain.note(
-            f"with no `roughness` given, it is {_USUAL_ROUGHNESS} m, as for open farmland; a .map may give it too"
+            f"with no `roughness` given, it is {_USUAL_ROUGHNESS} m, as for open farmland; a .map "
+            "may give it too"
         )
     value = node.number(1e-5, 5) if node else _USUAL_ROUGHNESS
     return Raster(np.full((2, 2), math.log(value)), box[0] - 1e7, box[1] + 1e7)
@@ -159,12 +162,14 @@ def _whole(raster: Raster, needed: Geometry, margin: float, place: str) -> Raste
     if not raster.covers(box).all():
         (left, bottom), (right, top) = raster.south_west, raster.north_east
         raise InputError(
-            f"{place}the map is too small; here it has x from {left:.0f} to {right:.0f} and y from {bottom:.0f} to {top:.0f}, but {advice}"
+            f"{place}the map is too small; here it has x from {left:.0f} to {right:.0f} and y from "
+            f"{bottom:.0f} to {top:.0f}, but {advice}"
         )
     (rows, columns), (xs, ys) = np.nonzero(np.isnan(raster.values)), raster.axes
     if len(holes := np.flatnonzero(shapely.contains_xy(needed, xs[columns], ys[rows]))):
         raise InputError(
-            f"{place}the map has {counted(len(holes), 'hole')}, as at ({xs[columns[holes[0]]]:.0f}, {ys[rows[holes[0]]]:.0f}), but {advice}. "
+            f"{place}the map has {counted(len(holes), 'hole')}, as at "
+            f"({xs[columns[holes[0]]]:.0f}, {ys[rows[holes[0]]]:.0f}), but {advice}. "
             "If an elevation map's holes are sea, add `fill: 0` beside its name"
         )
     return replace(raster, values=filled(raster.values))

@@ -46,12 +46,14 @@ def illustrations(study: "FlowStudy", turbines: Points) -> list[Illustration]:
     return [
         Illustration(
             "The wind over the terrain",
-            f"{shown} at hub height. The lines are contours of the ground, and the dashes mark the section below.",
+            f"{shown} at hub height. The lines are contours of the ground, and the dashes mark the "
+            "section below.",
             _map(study, field, places, through),
         ),
         Illustration(
             "A section and profiles",
-            f"For wind from {source}, through the highest ground. Speeds are over the mast's. A red line encloses air that flows back.",
+            f"For wind from {source}, through the highest ground. Speeds are over the mast's. A "
+            "red line encloses air that flows back.",
             figure,
         ),
     ]

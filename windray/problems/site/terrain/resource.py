@@ -84,7 +84,10 @@ def shelter_warning(transfer: Transfer, directions: Sequence[float]) -> str | No
         ]
     ):
         return None
-    return f"the mast stands in a lee for wind from {', '.join(lees)} degrees, so its climate is carried poorly from those"
+    return (
+        f"the mast stands in a lee for wind from {', '.join(lees)} degrees, so its climate is "
+        "carried poorly from those"
+    )
 
 
 def with_resource(
@@ -107,7 +110,8 @@ def with_resource(
         field = _limited(key, resource, terrain)
         if not (region := site.region.less(where_above(field, site.region, most))).area > 0:
             raise InputError(
-                f"{place}this leaves nothing of the site, where the least is {field.at(site.region.spots).min():.3g}"
+                f"{place}this leaves nothing of the site, where the least is "
+                f"{field.at(site.region.spots).min():.3g}"
             )
         site = replace(site, region=region)
     if site.economy and len(site.existing):
