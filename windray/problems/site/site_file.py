@@ -30,27 +30,9 @@ from windray.problems.site.terrain.keys import SiteTerrain, mast_height, read_te
 from windray.problems.site.wake import Wake
 from windray.problems.site.windio_system import read_system
 
-_ANY_SITE = (
-    *(
-        "kind",
-        "name",
-        "crs",
-        "count",
-        "min_spacing",
-        "setback",
-        "baseline",
-        "pattern",
-        *ECONOMY_KEYS,
-    ),
-    *(
-        "wake",
-        "turbulence",
-        "air_density",
-        "neighbours",
-        "interpolate_sectors",
-        "between_directions",
-    ),
-)
+_RULES = ("count", "min_spacing", "setback", "pattern", "baseline")
+_WIND = ("turbulence", "air_density", "interpolate_sectors", "between_directions")
+_ANY_SITE = ("kind", "name", "crs", "wake", "neighbours", *_RULES, *_WIND, *ECONOMY_KEYS)
 _OWN_PARTS = ("turbine", "wind", "boundary", "exclusions", "existing", "terrain", "mast")
 _MOST_ELONGATION = 5  # beyond it binary32 cannot keep the spacing along the long axis
 
