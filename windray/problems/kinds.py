@@ -61,7 +61,7 @@ def read_yaml_input(
     source: YamlInput = pkgutil.resolve_name(KINDS[name])(document)
     source.changes = changes or {}
     if with_flow and source.needs_flow:
-        from windray.flow.terrain.directions import Runner
+        from windray.flow.runner import Runner
 
         source.add_flow(Runner())
     return source

@@ -11,7 +11,6 @@ import itertools
 import math
 
 import numpy as np
-import shapely
 
 from windray.core.arrays import Floats, Points, no_points
 from windray.core.plane import Plane, PlaneRegion
@@ -98,6 +97,8 @@ def _lining(plane: Plane, count: int, genes: Floats) -> Points:
 @functools.lru_cache(maxsize=4)
 def _stretches(ground: PlaneRegion) -> list[tuple[Points, Floats]]:
     """The outer outlines from corner to corner, each with the distances along it."""
+    import shapely  # a contest run does without it
+
     angles = np.linspace(0, math.tau, 181)
     rings = (
         [ground.circle * np.column_stack([np.cos(angles), np.sin(angles)])]

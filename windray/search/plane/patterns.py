@@ -8,7 +8,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 from numpy.typing import NDArray
 
 from windray.core.arrays import Floats, Layout
@@ -77,6 +76,8 @@ class _Patterned:
         assert operators.plane.pattern
         self._operators, self._plane, self._rng = operators, operators.plane, operators.rng
         self._pattern, ground = operators.plane.pattern, operators.plane.ground
+        import shapely  # a contest run does without it
+
         self._outline = shapely.MultiLineString(ground.rings)
 
     def lattice_of(self, layout: Layouts) -> Lattice | None:
@@ -180,6 +181,8 @@ class _Patterned:
     def _is_too_fine(self, lattice: Lattice, layout: Layouts) -> bool:
         if not self._pattern.allows(lattice):
             return True
+        import shapely
+
         hull = shapely.area(shapely.convex_hull(shapely.multipoints(layout[layout[:, 0] < VACANT])))
         ground = min(float(hull), self._plane.ground.area) / (len(layout) + len(self._plane.fixed))
         if self._pattern.kind == "grid":
@@ -189,6 +192,8 @@ class _Patterned:
     def _on_free_edge(self, layout: Layouts) -> NDArray[np.bool_]:
         if not self._pattern.free_edge:
             return np.zeros(len(layout), bool)
+        import shapely
+
         near = shapely.dwithin(self._outline, shapely.points(layout), _TOLERANCE)
         if circle := self._plane.ground.circle:
             near |= np.hypot(*layout.T) > circle - _TOLERANCE

@@ -20,6 +20,7 @@ struct Iea37 {
 
   void add(const Gap& gap, const Wake* wakes, const Receiver& rotor) const {
     const double sigma = k * gap.ahead + kStart;
+    if (gap.aside >= 7 * sigma) return;  // a mere trace would stop a rotor at its cut-in speed
     const double share =
         square(induction(1 / (9 * square(sigma)))) * std::exp(-square(gap.aside / sigma));
     for (size_t c = 0; c < rotor.cases; ++c) rotor.loads[c] += share * wakes[c];
