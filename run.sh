@@ -123,6 +123,6 @@ case ${1-} in
   "${windray[@]}" generate standard --out example/problems.txt
   exec "${windray[@]}" solve example/problems.txt time_limit=30 out=example
   ;;
-solve | flow | evaluate | qubo | verify | generate | score | report | ui | log | export | doctor | -*) exec "${windray[@]}" "$@" ;;
+solve | flow | simulate | evaluate | qubo | verify | generate | score | report | ui | log | export | doctor | -*) exec "${windray[@]}" "$@" ;;
 *) exec "${windray[@]}" solve "$@" ;;
 esac

@@ -10,7 +10,7 @@ import records
 import yaml
 
 from windray.core.arrays import Floats
-from windray.flow.terrain.directions import Runner
+from windray.flow.runner import Runner
 from windray.problems.kinds import read_yaml_input
 from windray.problems.site.input import SiteInput
 from windray.problems.site.terrain.study import FlowStudy

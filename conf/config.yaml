@@ -29,6 +29,23 @@ flow: # for `windray flow`; the mesh is set in the site file, so that `solve` fi
   directions: null # such as [210]; by default all of the site's
   points: null # a file of x, y and height, at which the wind is wanted
 
+les: # for `windray simulate`
+  direction: 270 # from which the wind blows, or a list such as [265,270,275]
+  weights: null # of those directions; by default their frequencies in the site's wind
+  speed: 8 # m/s at hub height
+  turbulence: null # by default the site's; 0 gives a steady, uniform wind
+  roughness: null # in metres; by default that which would make this turbulence
+  duration: 1200 # simulated seconds over which results are averaged
+  rotors: auto # discs, or lines; auto takes lines if the site gives `blades`
+  cells_per_diameter: null # by default 8 for discs, and 24 for lines
+  # The box, in diameters. It grows sideways as the wakes need.
+  upstream: 3
+  downstream: 3
+  width: 6 # beyond the farm's own
+  height: 5
+  mach: 0.1 # of the wind on the lattice; the time goes by its inverse
+  smagorinsky: 0 # the constant of an eddy viscosity, beyond the collision's own
+
 cluster:
   address: null # of a running Ray cluster to join; by default Ray starts here, on loopback
   start_patience: 120 # seconds for the first worker to be ready

@@ -41,7 +41,7 @@ def resources(architecture, model="Jensen"):
 
 
 if __name__ == "__main__":
-    for model in ("Jensen", "Gaussian"):
+    for model in ("Jensen", "Gaussian", "les"):
         old, new = resources("sm_80", model), resources("sm_90", model)
         for name in sorted(new):
             cells = (f"{old[name][key]} / {new[name][key]}" for key in new[name])

@@ -11,7 +11,7 @@ import pytest
 from support import ROOT
 
 from windray.core.plane import CURVE_PIECES, PIECES_PER_DEFICIT, SECTORS
-from windray.devices import plane, structs
+from windray.devices import les, plane, structs
 from windray.devices.cuda import runtime, signatures
 from windray.devices.cuda.signatures import KERNELS, Pointer
 from windray.devices.farm import FAR_AWAY, PADDING
@@ -51,32 +51,50 @@ def test_nvrtc_compiles_the_planes_kernels_without_spills(model):
     assert spills == dict.fromkeys(signatures.PLANE_KERNELS, 0)
 
 
-def test_the_planes_structs_and_constants_match_the_source():
+@needs_cupy
+@pytest.mark.parametrize("architecture", ["sm_90", "sm_80"])
+def test_nvrtc_compiles_the_simulations_kernels_without_spills(architecture):
+    resources = nvrtc.resources(architecture, signatures.LES)
+    spills = {name: used["spills"] for name, used in resources.items()}
+    assert spills == dict.fromkeys(signatures.LES_KERNELS, 0)
+    assert resources["update_cells"]["stack"] == 0
+
+
+def test_the_simulations_structs_and_constants_match_the_source():
+    facts = [
+        f"kPatch == {les.PATCH}",
+        f"kCurvePoints == {les.CURVE_POINTS} && kPolarPoints == {les.POLAR_POINTS}",
+        *struct_facts("Rotor", "RotorState", "Member", "Station", "Marker", "Simulation"),
+    ]
+    assert compiler_errors(assertions(facts), signatures.LES) == ""
+
+
+def struct_facts(*names):
     kinds = {structs.INT: "int", structs.FLOAT: "float", structs.RASTER: "Raster"}
+    for name in names:
+        struct = getattr(structs, re.sub("(?<=.)(?=[A-Z])", "_", name).upper())
+        yield f"sizeof({name}) == {struct.itemsize}"
+        for member, (kind, offset) in struct.fields.items():
+            yield f"offsetof({name}, {member}) == {offset}"
+            if kind in kinds:
+                yield f"std::is_same_v<decltype({name}::{member}), {kinds[kind]}>"
+
+
+def assertions(facts):
+    return "#include <cstddef>\n" + "".join(f"static_assert({fact});\n" for fact in facts)
+
+
+def test_the_planes_structs_and_constants_match_the_source():
     facts = [
         f"kVacant == {plane.VACANT} && Relaxation::kVectors == {plane._RELAX_VECTORS}",
         f"Tree::kFloats == {plane._TREE_FLOATS}",
         f"Loads<Niayifar>::kArraysEach == {plane._TURBULENT_ARRAYS}",
         f"sizeof(Direction) == {4 * (3 + 3 * CURVE_PIECES)} && kSectors == {SECTORS}",
         f"Wake::kPiecesPerDeficit == {PIECES_PER_DEFICIT}",
+        *struct_facts("Raster", "FittedWake", "TurbulentWake", "Plane", "Pattern"),
+        *struct_facts("Batch", "BatchSettings"),
     ]
-    for name in (
-        "Raster",
-        "FittedWake",
-        "TurbulentWake",
-        "Plane",
-        "Pattern",
-        "Batch",
-        "BatchSettings",
-    ):
-        struct = getattr(structs, re.sub("(?<=.)(?=[A-Z])", "_", name).upper())
-        facts.append(f"sizeof({name}) == {struct.itemsize}")
-        for member, (kind, offset) in struct.fields.items():
-            facts.append(f"offsetof({name}, {member}) == {offset}")
-            if kind in kinds:
-                facts.append(f"std::is_same_v<decltype({name}::{member}), {kinds[kind]}>")
-    checks = "#include <cstddef>\n" + "".join(f"static_assert({fact});\n" for fact in facts)
-    assert compiler_errors(checks, "Gaussian") == ""
+    assert compiler_errors(assertions(facts), "Gaussian") == ""
     assert plane.BatchSettings._fields == structs.BATCH_SETTINGS.names
 
 
@@ -152,7 +170,8 @@ def test_the_real_cupy_accepts_what_the_stand_in_does():
         cupy.ndarray: "get set data dtype size",
         cupy.cuda.MemoryPointer: "ptr",
         cupy.cuda.Device: "use mem_info",
-        cupy.cuda.Stream: "use",
+        cupy.cuda.Stream: "use begin_capture end_capture",
+        cupy.cuda.Graph: "launch",
         cupy.cuda.Event: "record synchronize",
         cupy.cuda.runtime: "getDeviceCount getDeviceProperties",
         cupy.RawModule: "get_function",

@@ -11,8 +11,9 @@ from terrain_support import HILLY, hill
 from windray.core.errors import ComputationError
 from windray.core.raster import Raster, nodes_over
 from windray.devices.cpu.modules import built_levels
+from windray.flow.runner import Runner
 from windray.flow.terrain import cache, directions
-from windray.flow.terrain.directions import Runner, solve_directions
+from windray.flow.terrain.directions import solve_directions
 from windray.flow.terrain.field import WindField
 from windray.flow.terrain.mesh import Terrain, pitch_for
 from windray.flow.terrain.solver import DAMPINGS, job_for

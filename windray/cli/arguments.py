@@ -27,6 +27,15 @@ example of tuning:
   windray solve a.txt -m hydra/sweeper=optuna hydra.sweeper.n_trials=20 time_limit=20 \\
     'algorithm.anneal.cold=interval(0.002,0.02)'
 """
+_SIMULATION_HELP = """\
+settings, as key=value (solve --cfg job -p les lists all):
+  les.direction           degrees, or a list such as [265,270,275] (270)
+  les.speed               m/s at hub height (8)
+  les.cells_per_diameter  the resolution (8, or 24 for actuator lines)
+  les.duration            simulated seconds to average over (1200)
+  les.turbulence          intensity, in place of the site's
+and seed, device, cores, out, site.KEY, cluster.address and tracking, as for solve
+"""
 # As in any Hydra application, these may come first. They then mean `solve`.
 _HYDRA_FLAGS = ("-c", "--cfg", "--show-config", "-m", "--multirun")
 
@@ -76,10 +85,22 @@ def parse(words: list[str]) -> argparse.Namespace:
         "cluster.address or "
         "tracking",
     )
-    flow.add_argument("-m", "--multirun", action="store_true", help="sweep over a,b,c")
-    flow.add_argument(
-        "--config-dir", "-cd", type=Path, metavar="DIR", help="your own config groups"
+
+    simulate = command("simulate", "check layouts of a site by large-eddy simulation")
+    simulate.add_argument("input", type=Path, metavar="SITE", help="a YAML file")
+    simulate.add_argument(
+        "settings",
+        nargs="*",
+        default=[],
+        metavar="LAYOUT | key=value",
+        help="files or result folders, by default the site's own; then settings",
     )
+    simulate.epilog = _SIMULATION_HELP
+    for sub in (flow, simulate):
+        sub.add_argument("-m", "--multirun", action="store_true", help="sweep over a,b,c")
+        sub.add_argument(
+            "--config-dir", "-cd", type=Path, metavar="DIR", help="your own config groups"
+        )
 
     verify = command("verify", "check and score the layout files in a folder", reads_input=True)
     verify.add_argument("folder", type=Path, metavar="DIR", help="where the layout files are")

@@ -14,7 +14,7 @@ from windray.core.settings import Settings
 from windray.core.version import __version__
 from windray.devices import selfcheck
 from windray.devices.cpu.device import Cpu
-from windray.devices.cpu.modules import simd_level
+from windray.devices.cpu.modules import built_levels, simd_level
 from windray.devices.cuda.device import Gpu
 from windray.devices.cuda.runtime import NoGpuError, count_gpus
 from windray.devices.device import Device
@@ -52,8 +52,22 @@ def run(arguments: Namespace) -> int:
             f"{gpu.runtime.free_bytes / 2**30:.1f} GiB free, "
             f"{gpu.threads} searches of {gpu.quota.teams} warps"
         )
-        healthy &= _examine(gpu, grid, settings)
+        healthy &= _examine(gpu, grid, settings) and _examine_simulation(gpu)
     return 0 if healthy else 1
+
+
+def _examine_simulation(gpu: Gpu) -> bool:
+    if not built_levels("les"):
+        return True
+    from windray.flow.les.selfcheck import check
+
+    try:
+        check(gpu.runtime)
+    except Exception as error:
+        print(f"  the simulator's self-check FAILED ({brief(error)})")
+        return False
+    print("  the simulator's self-check passed")
+    return True
 
 
 def _examine(device: Device, grid: Grid, settings: Settings) -> bool:

@@ -18,7 +18,7 @@ def run(arguments: Namespace) -> int:
         words, layout = [str(layout), *words], None
     source = read_yaml_input(path, _changes(words), with_flow=False)
     if source.needs_flow:
-        from windray.flow.terrain.directions import Runner
+        from windray.flow.runner import Runner
 
         source.add_flow(Runner(say=say))
     baseline = source.read_any_layout(arguments.baseline) if arguments.baseline else None

@@ -1,4 +1,4 @@
-"""Runs independent jobs, one to a core: on Ray where that pays, and otherwise on threads."""
+"""Runs independent jobs: on Ray where that pays, and otherwise on threads."""
 
 import contextlib
 import threading
@@ -6,10 +6,11 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from functools import partial
 from typing import Generic, Protocol, TypeVar
 
 from windray.cluster.driver_process import start_driver
-from windray.cluster.messages import READY, BatchRequest, Failure
+from windray.cluster.messages import READY, BatchRequest, Failure, Progress
 from windray.core.processes import last_line
 from windray.core.settings import ClusterSettings
 
@@ -19,8 +20,8 @@ Answer = TypeVar("Answer", covariant=True)
 
 
 class BatchJob(Protocol[Answer]):
-    def __call__(self, stop: threading.Event | None = None) -> Answer:
-        """Raises `KeyboardInterrupt` soon after `stop` is set."""
+    def __call__(self, stop: threading.Event | None, progress: Callable[[float], None]) -> Answer:
+        """Raises `KeyboardInterrupt` soon after `stop` is set. It may report the share done."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class Batch(Generic[Answer]):
     result_bytes: int  # of one job
     stop: threading.Event
     warn: Callable[[str], None]
+    progress: Callable[[int, float], None] = lambda index, share: None
+    cores: int = 1  # of one job
+    wants_gpu: bool = False  # one for each job, wherever there are any
 
     def results(self, cluster: ClusterSettings | None) -> Iterator[tuple[int, Answer]]:
         """With their jobs' indices, as they come. What Ray fails to do is done on threads."""
@@ -45,14 +49,17 @@ class Batch(Generic[Answer]):
             link, log = start_driver("windray.cluster.batch_driver", bool(cluster.address), cleanup)
             left, give_up = len(self.jobs), time.monotonic() + cluster.start_patience
             try:
-                link.send(BatchRequest(self.jobs, cluster.address, self.workers, self.result_bytes))
+                needs = self.workers, self.result_bytes, self.cores, self.wants_gpu
+                link.send(BatchRequest(self.jobs, cluster.address, *needs))
                 while left and time.monotonic() < give_up:
                     self._check_stop()
                     if not link.poll(_POLL_SECONDS):
                         continue
                     if isinstance(message := link.recv(), Failure):
                         break
-                    if message != READY:
+                    if isinstance(message, Progress):
+                        self.progress(*message)
+                    elif message != READY:
                         left -= 1
                         yield message
                     give_up = time.monotonic() + cluster.patience
@@ -65,8 +72,12 @@ class Batch(Generic[Answer]):
 
     def _on_threads(self, jobs: dict[int, BatchJob[Answer]]) -> Iterator[tuple[int, Answer]]:
         abandoned = threading.Event()
-        with ThreadPoolExecutor(self.workers) as pool:
-            running = {pool.submit(job, abandoned): index for index, job in jobs.items()}
+        # Without Ray to part them, all jobs would take the first GPU.
+        with ThreadPoolExecutor(1 if self.wants_gpu else self.workers) as pool:
+            running = {
+                pool.submit(job, abandoned, partial(self.progress, index)): index
+                for index, job in jobs.items()
+            }
             try:
                 while running:
                     self._check_stop()

@@ -6,6 +6,7 @@ events, READY (one worker is) and ALL_READY come back at any time, and something
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from windray.core.problem import SearchSpace
 from windray.core.settings import AlgorithmSettings, Settings
@@ -38,9 +39,16 @@ class Failure:
 @dataclass(frozen=True)
 class BatchRequest:
     """For the other driver, which answers with (index, result) for each job, and else with
-    READY."""
+    `Progress` or READY."""
 
-    jobs: Sequence[Callable[[], object]]
+    jobs: Sequence[Callable[[None, Callable[[float], None]], object]]
     address: str | None
     workers: int  # if Ray starts here
     result_bytes: int  # of one job
+    cores: int  # of one job, or as many as a node has
+    wants_gpu: bool
+
+
+class Progress(NamedTuple):
+    job: int
+    share: float

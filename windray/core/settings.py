@@ -10,14 +10,15 @@ from windray.core.errors import InputError
 
 ALGORITHMS = ("greedy", "anneal", "tabu", "beam")
 DEVICES = ("auto", "cpu", "cuda")
+ROTORS = ("auto", "discs", "lines")
 PORTFOLIOS = ("all", *ALGORITHMS)
 
 _TINY = 1e-9  # the lower bound of what must be above zero
 
 
-def _within(low: float, high: float = 1e9) -> Any:
-    """A required number, or a non-empty list of numbers, from `low` to `high`."""
-    return field(metadata={"range": (low, high)})
+def _within(low: float, high: float = 1e9, *, optional: bool = False) -> Any:
+    """A number, or a non-empty list of numbers, from `low` to `high`."""
+    return field(metadata={"range": (low, high), "optional": optional})
 
 
 @dataclass
@@ -231,6 +232,28 @@ class FlowSettings:
 
 
 @dataclass
+class LesSettings:
+    direction: Any  # one, or a list
+    weights: list[float] | None
+    rotors: str
+    turbulence: float | None = _within(0, 0.4, optional=True)
+    roughness: float | None = _within(0, 3, optional=True)
+    cells_per_diameter: float | None = _within(4, 200, optional=True)
+    speed: float = _within(1, 50)
+    duration: float = _within(_TINY, 1e5)
+    upstream: float = _within(2, 100)
+    downstream: float = _within(1, 1000)
+    width: float = _within(3, 100)
+    height: float = _within(2, 100)
+    mach: float = _within(0.01, 0.3)
+    smagorinsky: float = _within(0, 0.5)
+
+    @property
+    def directions(self) -> list[float]:
+        return self.direction if isinstance(self.direction, list) else [self.direction]
+
+
+@dataclass
 class Settings:
     portfolio: PortfolioSettings
     device: DeviceSettings
@@ -240,6 +263,7 @@ class Settings:
     cluster: ClusterSettings
     schedule: ScheduleSettings
     flow: FlowSettings
+    les: LesSettings
     seed: int
     workers: int | str
     cores: int | str
@@ -286,6 +310,7 @@ def to_settings(*layers: Any) -> Settings:
     assert isinstance(settings, Settings)
     _check_ranges(settings, "")
     _check_choices(settings)
+    _check_les(settings.les)
     return settings
 
 
@@ -295,6 +320,8 @@ def _check_ranges(section: Any, prefix: str) -> None:
         value = list(value.values()) if isinstance(value, Mapping) else value
         if value == [] and key != "site":
             raise InputError(f"{key} is empty")
+        if value is None and entry.metadata.get("optional"):
+            continue
         low, high = entry.metadata.get("range", (None, None))
         for item in value if isinstance(value, list) else [value]:
             if is_dataclass(item):
@@ -322,3 +349,18 @@ def _check_choices(settings: Settings) -> None:
         raise InputError(
             f"device is {settings.device.kind}, but must be one of {', '.join(DEVICES)}"
         )
+
+
+def _check_les(les: LesSettings) -> None:
+    if not all(type(each) in (int, float) and -360 <= each <= 360 for each in les.directions):
+        raise InputError(
+            f"les.direction is {les.direction}, but must be degrees, or a list of them"
+        )
+    if len({each % 360 for each in les.directions}) < len(les.directions):
+        raise InputError("les.direction names one direction twice")
+    if les.weights and not (
+        len(les.weights) == len(les.directions) and all(0 < each < math.inf for each in les.weights)
+    ):
+        raise InputError("les.weights must hold one number above 0 for each of les.direction")
+    if les.rotors not in ROTORS:
+        raise InputError(f"les.rotors is {les.rotors}, but must be one of {', '.join(ROTORS)}")

@@ -77,3 +77,25 @@ class Turbine:
             power = power.faster(ratio, full)
         thrust = self.thrust and self.thrust.faster(ratio, full)
         return replace(self, power=power, thrust=thrust, air_density=density)
+
+
+class Polar(NamedTuple):
+    """An aerofoil's coefficients, by its angle of attack in degrees."""
+
+    angles: Floats
+    lift: Floats
+    drag: Floats
+
+
+class Blades(NamedTuple):
+    """A rotor's blades, by sections from root to tip, and how fast they turn."""
+
+    number: int
+    radii: Floats
+    chords: Floats
+    twists: Floats  # in degrees, with the pitch
+    polars: tuple[Polar, ...]
+    tip_speed_ratio: float
+    least_rpm: float
+    most_rpm: float
+    efficiency: float  # from the shaft to the grid

@@ -55,3 +55,20 @@ BATCH_SETTINGS = _struct(
     ("temperature least_radius most_radius far_radius jump_share", FLOAT),
     ("pattern", PATTERN),
 )
+
+ROTOR = _struct(("first last curve", INT), ("x y z area", FLOAT))
+ROTOR_STATE = _struct(("wind thrust power azimuth rotation", FLOAT))
+MEMBER = _struct(("slot rotor", INT), ("weight x y z", FLOAT))
+STATION = _struct(("radius width chord twist", FLOAT))
+MARKER = _struct(
+    ("circulation", np.dtype((FLOAT, 2))), ("downwash speed y z axial tangential", FLOAT)
+)
+SIMULATION = _struct(
+    ("populations rates smagorinsky inflow outflow ground clock patches forces velocities", WORD),
+    ("rotors states members curves stations polars smearing markers", WORD),
+    ("stride", np.dtype(np.int64)),
+    ("nx ny nz pitch is_periodic slots rotor_count member_count", INT),
+    ("line_count blade_count station_count", INT),
+    ("limiter galilean ground_drag speed outflow_rate control_rate curve_step", FLOAT),
+    ("line_width downwash_rate tip_speed_ratio least_rotation most_rotation", FLOAT),
+)

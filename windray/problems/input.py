@@ -9,12 +9,14 @@ from windray.core.arrays import Layout
 from windray.core.errors import InputError
 from windray.core.events import Solution
 from windray.core.problem import Problem
+from windray.core.settings import Settings
 from windray.formats.text import read_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from windray.flow.terrain.directions import Runner
+    from windray.flow.les.study import Study
+    from windray.flow.runner import Runner
 
 LAYOUT_CSV = "layout.csv"
 
@@ -124,6 +126,10 @@ class Input(ABC):
     ) -> FlowResults:
         """For all directions if none are named, and with the points of a file."""
         raise InputError(f"{self.path}: only a real site with `terrain` has a flow")
+
+    def simulation_study(self, layouts: Sequence[Path], settings: Settings) -> "Study":
+        """For the input's own layout, if none is named."""
+        raise InputError(f"{self.path}: only a real site can be simulated")
 
     def read_layout(self, folder: Path, index: int) -> Layout:
         path = folder / self.kind.layout_name(index)

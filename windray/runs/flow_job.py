@@ -9,7 +9,7 @@ from pathlib import Path
 from windray.core.clock import Clock
 from windray.core.errors import ComputationError, InputError
 from windray.core.settings import Settings
-from windray.flow.terrain.directions import Runner
+from windray.flow.runner import Runner
 from windray.formats.text import write_atomically
 from windray.problems.input import FLOW_FILES, Input
 from windray.runs.folder import back_up_user_files, claim

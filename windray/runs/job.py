@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from windray.cluster.client import Cluster
 from windray.cluster.engine import Engine, require_device
@@ -37,6 +37,26 @@ class JobResult(NamedTuple):
     status: str  # FINISHED, KILLED or FAILED
     powers: dict[int, float]  # by problem
     journal: JournalWriter
+
+
+class Runnable(Protocol):
+    """A search, a flow over terrain or a simulation."""
+
+    settings: Settings
+    varied: Mapping[str, str]
+
+    @property
+    def name(self) -> str: ...
+
+    def run(
+        self,
+        folder: str,
+        clock: Clock,
+        stop: threading.Event,
+        tracker: Tracker | None,
+        cluster: Cluster | None = None,
+        sweep: JournalWriter | None = None,
+    ) -> JobResult: ...
 
 
 @dataclass
@@ -188,7 +208,7 @@ def as_changed(source: Input, settings: Settings) -> Input:
 
 
 def add_flow(source: Input, settings: Settings | None, stop: threading.Event) -> None:
-    from windray.flow.terrain.directions import Runner  # a contest run has no use for it
+    from windray.flow.runner import Runner  # a contest run has no use for it
 
     source.add_flow(Runner(settings, say, stop))
 

@@ -15,7 +15,8 @@ from windray.problems.kinds import KINDS, kinds_named
 
 VERSION = 1
 FOLDER = "windray-runs"
-FLOW = "flow"  # in place of the kind of its input, for a run of `windray flow`
+# In place of the kind of its input, for a run of `windray flow` or `windray simulate`.
+FLOW, SIMULATION = "flow", "simulation"
 
 Entry: TypeAlias = dict[str, Any]
 
@@ -89,6 +90,14 @@ class Journal:
     @property
     def is_flow(self) -> bool:
         return bool(self.start.get("input", {}).get("kind") == FLOW)
+
+    @property
+    def is_simulation(self) -> bool:
+        return bool(self.start.get("input", {}).get("kind") == SIMULATION)
+
+    @property
+    def is_search(self) -> bool:
+        return not (self.is_sweep or self.is_flow or self.is_simulation)
 
     @property
     def is_finished(self) -> bool:

@@ -3,7 +3,7 @@
 import re
 import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 from statistics import fmean
@@ -12,9 +12,8 @@ from windray.core.clock import Clock
 from windray.core.settings import Settings
 from windray.problems.input import Input
 from windray.runs.comparison import Comparison, changes_site, figures_table
-from windray.runs.flow_job import FlowJob
 from windray.runs.folder import claim
-from windray.runs.job import Job, JobConfig, machine_tags
+from windray.runs.job import Job, JobConfig, Runnable, machine_tags
 from windray.runs.journal import Journal, JournalWriter, parameter_name
 from windray.runs.shared_cluster import SharedCluster
 from windray.runs.terminal import print_table, say
@@ -28,11 +27,11 @@ def run_every_job(
     sources: Sequence[Input],
     configs: Sequence[JobConfig],
     stop: threading.Event,
-    flows: bool = False,
+    make: Callable[[Input, Settings, Mapping[str, str]], Runnable] | None = None,
 ) -> int:
-    """Returns the exit status."""
+    """Returns the exit status. The jobs are searches, unless `make` makes others."""
     jobs = [
-        FlowJob(source, *config) if flows else Job(source, *config, stop)
+        make(source, *config) if make else Job(source, *config, stop)
         for source in sources
         for config in configs
     ]
@@ -87,7 +86,7 @@ class Sweep:
     def __exit__(self, *_: object) -> None:
         self._held.close()
 
-    def run(self, job: Job | FlowJob) -> dict[int, float] | None:
+    def run(self, job: Runnable) -> dict[int, float] | None:
         """Returns the power reached on each problem, or nothing if the sweep has been stopped."""
         if self._stop.is_set():
             return None
@@ -112,14 +111,16 @@ class Sweep:
         failed = "FAILED" in self._statuses
         self._status = "KILLED" if self._stop.is_set() else "FAILED" if failed else "FINISHED"
         jobs = Journal(self._journal.path).job_journals()
-        comparison = Comparison([job for job in jobs if job.is_finished and not job.is_flow])
+        comparison = Comparison([job for job in jobs if job.is_finished and job.is_search])
         gaps = {job.path.name: fmean(comparison.gaps(job).values()) for job in comparison.jobs}
         elapsed = time.time() - self._began
         self._journal.append("end", status=self._status, elapsed=elapsed, gaps=gaps, **findings)
         if changes_site(comparison.jobs):
             print_table(*figures_table(comparison.jobs), stderr=True)
-        elif comparison.jobs or not any(job.is_flow for job in jobs):
+        elif all(job.is_search for job in jobs):
             _print_standings(comparison)
+        else:
+            _print_figures(jobs)
 
     def conclude(self) -> int:
         """Waits for MLflow, and returns the exit status."""
@@ -128,6 +129,19 @@ class Sweep:
             patience = _WAIT_WHEN_STOPPED if self._stop.is_set() else _WAIT_FOR_MLFLOW
             say(self._tracker.conclude(self._journal.path, patience))
         return 0 if self._status == "FINISHED" else 1
+
+
+def _print_figures(jobs: Sequence[Journal]) -> None:
+    found = [
+        (job.start["name"], job.end["figures"])
+        for job in jobs
+        if job.end and job.end.get("figures")
+    ]
+    if keys := list(dict.fromkeys(key for _, figures in found for key in figures)):
+        rows = [
+            (name, *(f"{own[k]:,.2f}" if k in own else "-" for k in keys)) for name, own in found
+        ]
+        print_table(("job", *keys), rows, stderr=True)
 
 
 def _print_standings(comparison: Comparison) -> None:

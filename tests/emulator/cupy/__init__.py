@@ -27,6 +27,7 @@ _HEADER = Path(__file__).parents[1] / "emulator.hpp"
 _LAUNCHES_BEFORE_A_CRASH = 200  # more than the self-check makes
 _HONEST_DOWNLOADS = 10
 _WAITS_BEFORE_A_HANG = 200
+_capturing = threading.local()
 _launches, _downloads, _waits = itertools.count(), itertools.count(), itertools.count()
 
 
@@ -89,12 +90,16 @@ class RawModule:
     def __init__(self, *, code, options):
         if _faulty("wrong"):
             code = code.replace("return sqrtf(a);", "return 1.01f * sqrtf(a);")
+            code = code.replace("0.5f * rotor.area", "0.51f * rotor.area")
         self._library = build(code, options)
 
     def get_function(self, name):
         launcher = getattr(self._library, f"launch_{name}")
 
         def launch(grid, block, arguments):
+            if (graph := getattr(_capturing, "graph", None)) is not None:
+                graph.append((launch, grid, block, arguments))
+                return
             number = next(_launches)
             if _faulty("crash") and number > _LAUNCHES_BEFORE_A_CRASH:
                 raise RuntimeError("cudaErrorIllegalAddress: an illegal memory access")
@@ -141,10 +146,21 @@ def _synchronize():
         threading.Event().wait()
 
 
+def _begin_capture():
+    _capturing.graph = []
+
+
+def _end_capture():
+    graph, _capturing.graph = _capturing.graph, None
+    return SimpleNamespace(launch=lambda stream: [launch(*rest) for launch, *rest in graph])
+
+
 cuda = SimpleNamespace(
     runtime=SimpleNamespace(getDeviceCount=_device_count, getDeviceProperties=_properties),
     Device=lambda ordinal: SimpleNamespace(use=_nothing, mem_info=(2**30, 2**30)),
-    Stream=lambda *, non_blocking: SimpleNamespace(use=_nothing),
+    Stream=lambda *, non_blocking: SimpleNamespace(
+        use=_nothing, begin_capture=_begin_capture, end_capture=_end_capture
+    ),
     Event=lambda *, block, disable_timing: SimpleNamespace(
         record=_nothing, synchronize=_synchronize
     ),

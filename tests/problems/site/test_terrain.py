@@ -25,7 +25,7 @@ from support import windray as command
 from terrain_support import HILLY, esri, hill, with_terrain
 
 import windray
-from windray.flow.terrain.directions import Runner
+from windray.flow.runner import Runner
 from windray.flow.terrain.field import Wind
 from windray.flow.terrain.transfer import Mast, Transfer
 

@@ -28,7 +28,7 @@ def simd_level() -> str:
 
 @cache
 def built_levels(family: str) -> tuple[str, ...]:
-    """Those of this CPU's levels for which the `grid`, `plane` or `terrain` kernels are built."""
+    """Those of this CPU's levels for which a family of kernels, such as `grid`, is built."""
     return tuple(level for level in simd_levels() if find_spec(f"{_PREFIX}{family}_{level}"))
 
 

@@ -2,6 +2,7 @@
 #include <nanobind/nanobind.h>
 
 #include "arrays.hpp"
+#include "flush.hpp"
 #include "module.hpp"
 #include "terrain/solver.hpp"
 
@@ -10,15 +11,6 @@ namespace terrain = windray::terrain;
 using Numbers = Array<const double>;
 
 namespace {
-
-// Far from the hills, corrections fade into subnormal numbers, which are a hundred times as slow.
-struct FlushToZero {
-#ifdef __SSE2__
-  const unsigned before = _mm_getcsr();
-  FlushToZero() { _mm_setcsr(before | 0x8040); }
-  ~FlushToZero() { _mm_setcsr(before); }
-#endif
-};
 
 void begin(terrain::Solver* solver, Numbers xs, Numbers ys, Numbers ss, Numbers depths,
            Numbers roughness, double inflow_roughness, Array<float> fields) {

@@ -6,6 +6,8 @@ import math
 import os
 import threading
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -16,6 +18,8 @@ from windray.core.errors import brief
 from windray.core.plane import MODELS as PLANE_MODELS
 from windray.devices.cuda.signatures import (
     KERNELS,
+    LES,
+    LES_KERNELS,
     PLANE_KERNELS,
     TEAM_WIDTH,
     TEAMS_PER_BLOCK,
@@ -59,13 +63,15 @@ def count_gpus() -> int:
 
 def program(model: str) -> tuple[str, tuple[str, ...]]:
     """The source and options from which NVRTC builds a model's kernels."""
+    if model == LES:
+        return as_one_source("les/entry.cu"), ("--std=c++17",)
     # Two units in the last place are close enough, and the exact forms are slow subroutines.
     rounding = ("--prec-div=false", "--prec-sqrt=false")
     source = as_one_source("plane/entry.cu" if model in PLANE_MODELS else "grid/entry.cu")
     return source, ("--std=c++17", f"-DWINDRAY_MODEL={model}", *rounding)
 
 
-def _by_value(value: object, kind: np.dtype[Any]) -> NDArray[Any]:
+def by_value(value: object, kind: np.dtype[Any]) -> NDArray[Any]:
     """CuPy passes a NumPy array of one element by value.
 
     It would describe a struct's fields anew at every launch, so it gets plain bytes.
@@ -137,12 +143,12 @@ class Runtime:
         self, model: str, name: str, width: int, memory: object, /, **arguments: Any
     ) -> None:
         """Queues a kernel on at least `width` teams. Structs are given as tuples."""
-        values = [_by_value(memory, FARM_MEMORY)]
+        values = [by_value(memory, FARM_MEMORY)]
         for parameter, kind in KERNELS[name].items():
             value = arguments[parameter]
             if isinstance(kind, Pointer):
                 assert value.dtype == kind.element, f"{name}: {parameter} is {value.dtype}"
-            values.append(value if isinstance(kind, Pointer) else _by_value(value, kind))
+            values.append(value if isinstance(kind, Pointer) else by_value(value, kind))
         self.run(model, name, width, tuple(values))
 
     def run(self, model: str, name: str, width: int, structs: tuple[Any, ...]) -> None:
@@ -151,11 +157,22 @@ class Runtime:
         threads = TEAM_WIDTH * min(width, TEAMS_PER_BLOCK)
         self._compiled(model)[name]((blocks,), (threads,), structs)
 
+    def record(self, model: str, launches: Callable[[], None]) -> Callable[[], None]:
+        """As a CUDA graph, which queues them all again with one call."""
+        self._compiled(model)  # loading a module is not allowed while recording
+        self._local.stream.begin_capture()
+        try:
+            launches()
+        finally:
+            graph = self._local.stream.end_capture()
+        return partial(graph.launch, self._local.stream)
+
     def _compiled(self, model: str) -> dict[str, Any]:
         with self._lock:
             if model not in self._kernels:
                 source, options = program(model)
                 module = self._cupy.RawModule(code=source, options=options)
-                names = PLANE_KERNELS if model in PLANE_MODELS else KERNELS
+                own = PLANE_KERNELS if model in PLANE_MODELS else KERNELS
+                names = LES_KERNELS if model == LES else own
                 self._kernels[model] = {name: module.get_function(name) for name in names}
             return self._kernels[model]

@@ -36,6 +36,13 @@ Parameter: TypeAlias = np.dtype[Any] | Pointer
 # Each takes a PLANE, a BATCH and a BATCH_SETTINGS, on the CPU too.
 PLANE_KERNELS = ("anneal_batch", "repair_batch", "propose_batch", "relax_batch")
 
+# Those of kernels/les/entry.cu. The first four take a SIMULATION and a step, and make one step.
+LES = "les"
+LES_KERNELS = (
+    *("update_cells", "load_markers", "control_rotors", "spread_forces"),
+    *("sample_rows", "fill_rows"),
+)
+
 _INTS, _FLOATS, _DOUBLES = Pointer(INT), Pointer(FLOAT), Pointer(DOUBLE)
 
 # Every kernel for a grid takes `memory`, a FARM_MEMORY, first.

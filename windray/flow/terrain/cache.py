@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from windray.flow import cache
 from windray.flow.terrain.solver import Attempt, DirectionJob, Flow
 
 VERSION = 1
@@ -15,10 +16,7 @@ _SOLVER = b"k-epsilon 1"  # to be changed whenever the same mesh would give anot
 
 
 def folder() -> Path:
-    if own := os.environ.get("WINDRAY_CACHE"):
-        return Path(own).expanduser() / "flow"
-    home = os.path.expanduser("~/.cache")  # noqa: PTH111
-    return Path(os.environ.get("XDG_CACHE_HOME") or home, "windray", "flow")
+    return cache.folder("flow")
 
 
 def path_of(job: DirectionJob) -> Path:

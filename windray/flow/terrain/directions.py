@@ -1,16 +1,15 @@
 """Solves the directions that the cache lacks, and says what that takes and how it goes."""
 
 import math
-import threading
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from typing import Any
 
 from windray.cluster.batch import Batch
 from windray.core.errors import ComputationError, InputError
 from windray.core.hardware import usable_cores
-from windray.core.settings import ClusterSettings, Settings
+from windray.core.settings import ClusterSettings
 from windray.devices.cpu.modules import built_levels
+from windray.flow.runner import Runner
 from windray.flow.terrain import cache
 from windray.flow.terrain.field import WindField
 from windray.flow.terrain.mesh import COARSEST_PITCH, Terrain, pitch_for
@@ -25,16 +24,6 @@ from windray.formats.wording import counted
 
 _MEMORY_SHARE = 0.8  # of what is free
 _STORED_BYTES_PER_CELL = 8
-
-
-@dataclass(frozen=True)
-class Runner:
-    """Where directions are solved, and who hears of it. The default is threads, in silence."""
-
-    settings: Settings | None = None
-    say: Callable[[str], None] = lambda _: None
-    stop: threading.Event = field(default_factory=threading.Event)
-    record: Callable[[dict[str, Any]], None] = lambda _: None
 
 
 def solve_directions(

@@ -70,7 +70,8 @@ class DirectionJob(NamedTuple):
     highest: float
     dampings: Sequence[Damping] = DAMPINGS
 
-    def __call__(self, stop: threading.Event | None = None) -> "Flow":
+    def __call__(self, stop: threading.Event | None = None, progress: object = None) -> "Flow":
+        """There is no telling how many iterations are left, so it reports no progress."""
         began, attempts = time.thread_time(), list[Attempt]()
         fields = np.full(1, np.nan, np.float32)
         for damping in self.dampings:

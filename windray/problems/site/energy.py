@@ -69,7 +69,7 @@ class Physics:
         gross, net, count = [], [], len(points) + len(self.neighbour_points)
         for flow in self._flows(points):
             gross.append((flow.shares * flow.free_powers).sum(axis=2))
-            net.append((flow.shares * self._powers(flow.speeds, len(points))).sum(axis=2))
+            net.append((flow.shares * self.powers(flow.speeds, len(points))).sum(axis=2))
         directions = self.climate.rose()[0]
         in_mwh = (_MWH_PER_KW * np.vstack(each) for each in (gross, net))
         return Energy(directions, *(np.broadcast_to(e, (len(directions), count)) for e in in_mwh))
@@ -130,7 +130,8 @@ class Physics:
         types = [(own, self.turbine), *((len(e.points), e.turbine) for e in self.neighbours)]
         return [Rotors(number, turbine, turbine.hub_height) for number, turbine in types]
 
-    def _powers(self, speeds: Floats, own: int) -> Floats:
+    def powers(self, speeds: Floats, own: int) -> Floats:
+        """Like the speeds, which are indexed [direction, turbine, case]."""
         if not self.neighbours:
             return self.turbine.power(speeds)
         ends = np.cumsum([each.number for each in self._rotors(own)])
@@ -145,7 +146,7 @@ class Physics:
         cut_out = max(each.turbine.power.cut_out for each in self._rotors(0) if each.turbine)
         speeds, speed_ups, shares = self.climate.cases(places, cut_out / shear.min())
         free = (speed_ups * shear)[..., None] * speeds
-        powers = self._powers(free, len(points))
+        powers = self.powers(free, len(points))
         # A case that is too slow for every free turbine is too slow for the waked ones.
         slowest = int(powers.any(axis=(0, 1)).argmax()) if (np.diff(speeds) > 0).all() else 0
         shares, free, powers = (each[..., slowest:] for each in (shares, free, powers))

@@ -11,7 +11,8 @@ import numpy as np
 from windray.core.arrays import Layout, Points, no_points
 from windray.core.errors import InputError
 from windray.core.events import Solution
-from windray.flow.terrain.directions import Runner
+from windray.core.settings import Settings
+from windray.flow.runner import Runner
 from windray.formats.document import Node
 from windray.formats.gis.crs import CoordinateFrame, to_degrees
 from windray.formats.gis.geojson import format_turbines
@@ -39,6 +40,8 @@ from windray.problems.yaml_input import YamlInput
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from windray.flow.les.study import Study
 
 _GEOJSON, _IN_DEGREES, _WINDIO = "layout.geojson", "layout_wgs84.geojson", "wind_farm.yaml"
 _TRACKED = (
@@ -111,6 +114,15 @@ class SiteInput(YamlInput):
             else None
         )
         return FlowStudy.solve(self.site, self._terrain, runner, directions, probes)
+
+    def simulation_study(self, layouts: Sequence[Path], settings: Settings) -> "Study":
+        from windray.problems.site.simulation import study_of
+
+        named = [(str(each), self.read_any_layout(each)) for each in layouts]
+        if self._terrain:
+            self._context.note(f"{self.path}: the simulation is over flat ground, not the terrain")
+        named = named or [(self.name, self.read_any_layout(None))]
+        return study_of(self.site, named, settings.les, settings.seed)
 
     def check_solvable(self, out: Path | None) -> None:
         if not (self.site.region and self.site.count):

@@ -19,7 +19,7 @@ from windray.core.geometry.pattern import Lattice, Pattern
 from windray.core.geometry.region import Region, widened
 from windray.core.plane import MAX_TURBINES, Plane, PlaneCosts
 from windray.core.raster import Raster
-from windray.core.turbine import Cubic, Curve, Turbine
+from windray.core.turbine import Blades, Cubic, Curve, Turbine
 from windray.problems.site.cables.network import MOST_CABLED, Collection
 from windray.problems.site.economy import Economy
 from windray.problems.site.energy import Energy, Physics
@@ -48,6 +48,7 @@ class SiteProblem:
     fewest: int | None = None
     pattern: Pattern | None = None
     economy: Economy | None = None
+    blades: Blades | None = None  # of its own turbine, for actuator lines
 
     @property
     def objective(self) -> str:

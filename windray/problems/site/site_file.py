@@ -16,6 +16,7 @@ from windray.formats.gis.areas import check_nearby
 from windray.formats.gis.crs import CoordinateFrame
 from windray.formats.gis.positions import Positions, Turbines
 from windray.formats.gis.shapes import Shapes, read_region
+from windray.formats.turbines.blades import read_blades
 from windray.formats.turbines.reader import read_turbine
 from windray.formats.wind.reader import read_climate
 from windray.problems.site.economy_keys import ECONOMY_KEYS, with_economy
@@ -32,7 +33,7 @@ from windray.problems.site.windio_system import read_system
 
 _RULES = ("count", "min_spacing", "setback", "pattern", "baseline")
 _WIND = ("turbulence", "air_density", "interpolate_sectors", "between_directions")
-_ANY_SITE = ("kind", "name", "crs", "wake", "neighbours", *_RULES, *_WIND, *ECONOMY_KEYS)
+_ANY_SITE = ("kind", "name", "crs", "wake", "neighbours", "blades", *_RULES, *_WIND, *ECONOMY_KEYS)
 _OWN_PARTS = ("turbine", "wind", "boundary", "exclusions", "existing", "terrain", "mast")
 _MOST_ELONGATION = 5  # beyond it binary32 cannot keep the spacing along the long axis
 
@@ -93,6 +94,8 @@ def _with_physics(site: SiteProblem, document: Node, frame: CoordinateFrame) -> 
     physics = with_climate_keys(site.physics, document)
     if neighbours := document.get("neighbours"):
         physics = replace(physics, neighbours=read_neighbours(neighbours, site, frame))
+    if blades := document.get("blades"):
+        site = replace(site, blades=read_blades(blades, physics.turbine.diameter))
     between = document.get("between_directions")
     if between and between.flag() and not physics.climate.is_round:
         raise between.error("this needs a rose whose sectors go evenly round")

@@ -24,6 +24,9 @@ def render(journal: Journal, elsewhere: Sequence[Path] = ()) -> str:
         return _filled(
             "flow.html", journal=journal, runs=[(each, _flow_parts(each, inputs)) for each in flows]
         )
+    if simulations := [each for each in (journal, *journal.job_journals()) if each.is_simulation]:
+        runs = [_simulation_parts(each) for each in simulations if each.is_finished]
+        return _filled("simulation.html", journal=journal, runs=runs)
     jobs = [
         job for job in (journal.job_journals() if journal.is_sweep else [journal]) if job.solutions
     ]
@@ -58,15 +61,15 @@ def _filled(template: str, **values: object) -> str:
     environment = jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined
     )
-    environment.filters["png"] = lambda data: (
-        "data:image/png;base64," + base64.b64encode(data).decode()
+    environment.filters["image"] = lambda data, form="png": (
+        f"data:image/{form};base64," + base64.b64encode(data).decode()
     )
     return environment.get_template(template).render(values).encode(errors="replace").decode()
 
 
 def _flow_parts(job: Journal, inputs: Inputs) -> list[tuple[Illustration, bytes]]:
     """Of a run that failed or was stopped, only its convergence can be shown."""
-    from windray.flow.terrain.directions import Runner
+    from windray.flow.runner import Runner
 
     parts, wanted = [], job.start["settings"]["flow"]
     if job.is_finished:
@@ -77,6 +80,17 @@ def _flow_parts(job: Journal, inputs: Inputs) -> list[tuple[Illustration, bytes]
     if job.directions:
         parts.append(plots.flow_convergence(job.directions))
     return [(each, png(each.figure)) for each in parts]
+
+
+def _simulation_parts(job: Journal) -> tuple[object, ...]:
+    from windray.runs import simulation_tables
+    from windray.runs.report import simulation
+
+    assert job.end
+    summary = job.end["simulation"]
+    layouts = [(simulation_tables.turbines(e), simulation.powers(e)) for e in summary["layouts"]]
+    tables, cases = simulation_tables.tables(summary), simulation.cases(summary, job.folder)
+    return job, summary, tables, layouts, cases
 
 
 def _describe(instance: Instance, job: Journal, source: Input, layout: Layout) -> dict[str, object]:

@@ -62,14 +62,12 @@ class MlflowRun:
         end = journal.end or {"status": "KILLED", "elapsed": last}
         if journal.is_sweep:
             self._close_sweep(end)
-        elif journal.is_flow:
-            self._close_flow(end)
-        else:
+        elif journal.is_search:
             self._close_run(end)
+        else:
+            self._close_flow(end)
         self._client.set_terminated(self._run, end["status"], self._when(end["elapsed"]))
-        if journal.is_finished and not (
-            journal.is_sweep or journal.is_flow or journal.start.get("sweep")
-        ):
+        if journal.is_finished and journal.is_search and not journal.start.get("sweep"):
             update_gaps(self._client, self._experiment, journal)
         JournalWriter(journal.path).append("logged", run_id=self._run)
 
@@ -107,14 +105,23 @@ class MlflowRun:
         )
 
     def _close_flow(self, end: Entry) -> None:
+        """Over terrain, or through a farm."""
         journal, when = self.journal, self._when(end["elapsed"])
         metrics = [
             Metric(f"{key}_by_direction", each[key], when, round(each["direction"]))
             for each in journal.directions
             for key in ("iterations", "seconds", "cells")
         ]
-        totals = {"solver_seconds": sum(each["seconds"] for each in journal.directions)}
-        totals["settled"] = sum(each["settled"] for each in journal.directions)
+        simulation = end.get("simulation", {})
+        metrics += [
+            Metric(f"{key}_by_turbine", value, when, number)
+            for key in ("power_kw", "error_kw", "model_kw")
+            for number, value in enumerate(simulation.get(key, ()), 1)
+        ]
+        solved = simulation.get("cases", journal.directions)
+        totals = {"solver_seconds": sum(each["seconds"] for each in solved)}
+        if journal.is_flow:
+            totals["settled"] = sum(each["settled"] for each in solved)
         self._client.log_batch(
             self._run, metrics + self._metrics(totals | end.get("figures", {}), end["elapsed"])
         )

@@ -60,7 +60,7 @@ def illustrate(runs: list[MlflowRun]) -> None:
         if not run.journal.is_finished:
             continue  # a stopped run leaves nothing computing
         with contextlib.suppress(InputError):  # the input file has gone
-            if run.journal.is_sweep or run.journal.is_flow:
+            if not run.journal.is_search:
                 run.attach({"report.html": page.render(run.journal)})
             else:
                 source, layouts = sources.Inputs().layouts(run.journal)

@@ -44,7 +44,9 @@ class SiteTerrain:
 
     def for_points(self, points: Points, highest: float = 0.0) -> Terrain:
         """With these in its target too, and with maps that are checked and have no holes."""
-        areas = [*self.ground.areas, *points[:, None]]
+        covered = shapely.union_all([shapely.MultiPoint(e).convex_hull for e in self.ground.areas])
+        # Points within the site leave its mesh as it is, so that `solve` finds the same flow.
+        areas = [*self.ground.areas, *points[~shapely.intersects_xy(covered, *points.T), None]]
         terrain = replace(self.ground, areas=areas, highest=max(self.ground.highest, highest))
         margin = min(_LEAST_MARGIN[0] * terrain.size, _LEAST_MARGIN[1])
         needed = shapely.buffer(shapely.MultiPoint(terrain.corners).convex_hull, margin)

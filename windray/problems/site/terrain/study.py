@@ -11,7 +11,8 @@ import numpy as np
 
 from windray.core.arrays import Floats, Points, no_points
 from windray.core.errors import InputError
-from windray.flow.terrain.directions import Runner, solve_directions
+from windray.flow.runner import Runner
+from windray.flow.terrain.directions import solve_directions
 from windray.flow.terrain.field import WindField
 from windray.flow.terrain.mesh import Terrain, pitch_for
 from windray.flow.terrain.transfer import Transfer

@@ -1,0 +1,1 @@
+"""Large-eddy simulation of a farm by the lattice Boltzmann method."""
