@@ -100,14 +100,15 @@ def wieringermeer(data: Path, axes: Axes) -> None:
 def farm(data: Path, axes: Axes) -> None:
     directions, published = np.loadtxt(data / "hornsrev1/Hornsrev1_LES_WFeff.dat").T[:2]
     axes.plot(directions, published, "k.-", lw=1, label="published LES")
-    summary = cases.horns_rev(data).summary
-    powers = np.array(summary["power_kw"]) / summary["unwaked_kw"]
-    print(
-        f"Horns Rev at 270°: efficiency {summary['efficiency']:.3f}, against "
-        f"{np.interp(270, directions, published):.3f}; the weakest turbine has {powers.min():.2f}; "
-        f"{summary['cells']:,} cells in {summary['seconds'] / 60:.1f} min"
-    )
-    axes.plot(270, summary["efficiency"], "C0o", label="windray, D/6")
+    found = {each: cases.horns_rev(data, each).summary for each in (270, 280)}
+    for direction, summary in found.items():
+        print(
+            f"Horns Rev at {direction}°: efficiency {summary['efficiency']:.3f}, against "
+            f"{np.interp(direction, directions, published):.3f}; "
+            f"{summary['cells']:,} cells in {summary['seconds'] / 60:.1f} min"
+        )
+    efficiencies = [each["efficiency"] for each in found.values()]
+    axes.plot(list(found), efficiencies, "C0o", label="windray, D/6")
     axes.set(
         title="All of Horns Rev", xlabel="wind from, degrees", ylabel="efficiency", xlim=(255, 295)
     )

@@ -9,6 +9,8 @@ import shutil
 import signal
 import socket
 import sqlite3
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import fmean
 from urllib.parse import quote
@@ -17,6 +19,7 @@ import oracle
 import pytest
 from support import (
     PATIENCE,
+    ROOT,
     assert_files_hold,
     descendants,
     is_running,
@@ -34,6 +37,7 @@ from support import (
 )
 
 from windray import __version__
+from windray.runs.journal import Journal
 
 pytestmark = pytest.mark.slow
 
@@ -103,6 +107,35 @@ def test_runs_that_race_for_a_fresh_store_are_all_recorded(folder):
         _, (run,) = recorded_runs(folder, seed)
         assert run.info.run_name == f"all seed={seed} in.txt"
         assert run.info.status == "FINISHED"
+
+
+def test_recorders_that_reach_the_same_rows_at_once_all_succeed(tmp_path, monkeypatch):
+    """Runs on one input share its dataset, and write each other's gaps."""
+    from windray.runs.tracking.mlflow_run import MlflowRun
+    from windray.runs.tracking.store import Store
+
+    monkeypatch.chdir(tmp_path)
+    database = released_store(tmp_path)
+    text = next((ROOT / "tests/released/journal-1/windray-runs").iterdir()).read_text()
+    (folder := tmp_path / "windray-runs").mkdir()
+    store, together = Store(""), threading.Barrier(4, timeout=PATIENCE)
+
+    def record(path):
+        together.wait()
+        run = MlflowRun(store, Journal(path))
+        run.catch_up()
+        run.close()
+
+    for digit in "012":
+        paths = [folder / f"{digit}-{each}.jsonl" for each in range(4)]
+        for path in paths:
+            path.write_text(re.sub(r"[0-9a-f]{64}", digit * 64, text))
+        with ThreadPoolExecutor(4) as pool:
+            list(pool.map(record, paths))
+        for path in paths:
+            _, (run,) = runs_of(path.name, database)
+            assert run.inputs.dataset_inputs[0].dataset.digest == digit * 8
+            assert run.data.metrics["gap_percent"] == 0
 
 
 def test_single_runs_on_one_input_get_their_gaps_to_the_best_of_them(folder):

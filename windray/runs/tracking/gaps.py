@@ -1,5 +1,6 @@
 """The gap of a single run: how far it lies below the best single run on the same input."""
 
+from functools import partial
 from statistics import fmean
 
 from mlflow import MlflowClient
@@ -7,6 +8,7 @@ from mlflow.entities import Run
 
 from windray.runs.comparison import GAP_METRIC, gap_percent
 from windray.runs.journal import Journal
+from windray.runs.tracking.store import write_shared
 
 _MOST_RUNS = 200  # the latest; reading more would keep the recorder busy for long
 
@@ -28,4 +30,4 @@ def update_gaps(client: MlflowClient, experiment: str, journal: Journal) -> None
     for run in runs:
         gap = fmean(gap_percent(kind.sign * run.data.metrics[name], best[name]) for name in names)
         if run.data.metrics.get(GAP_METRIC) != gap:
-            client.log_metric(run.info.run_id, GAP_METRIC, gap)
+            write_shared(partial(client.log_metric, run.info.run_id, GAP_METRIC, gap))

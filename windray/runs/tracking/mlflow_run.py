@@ -15,7 +15,7 @@ from windray.runs.comparison import GAP_METRIC
 from windray.runs.journal import Entry, Journal, JournalWriter, parameter_name
 from windray.runs.tracking.gaps import update_gaps
 from windray.runs.tracking.provenance import dataset_of, source_tags
-from windray.runs.tracking.store import OWNER_TAG, Store, owner
+from windray.runs.tracking.store import OWNER_TAG, Store, owner, write_shared
 
 _JOURNAL_TAG = "windray.journal"
 _IMPROVEMENT_COLUMNS = ("elapsed", "problem", "power", "turbines", "algorithm", "worker")
@@ -47,7 +47,7 @@ class MlflowRun:
         params = [Param(key, value) for key, value in _flatten(start["settings"])]
         self._client.log_batch(self._run, params=params)
         if not journal.is_sweep:
-            self._client.log_inputs(self._run, [dataset_of(journal)])
+            write_shared(lambda: self._client.log_inputs(self._run, [dataset_of(journal)]))
         JournalWriter(journal.path).append("opened")
 
     def catch_up(self) -> None:

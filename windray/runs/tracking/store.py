@@ -5,6 +5,7 @@ import os
 import shutil
 import socket
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import psutil
@@ -50,6 +51,17 @@ class Store:
             host, _, pid = run.data.tags.get(OWNER_TAG, "").rpartition(":")
             if host == socket.gethostname() and not _is_recorder(int(pid)):
                 self.client.set_terminated(run.info.run_id, "KILLED")
+
+
+def write_shared(write: Callable[[], object]) -> None:
+    """MLflow looks for a row and then inserts it, which fails if another recorder is faster.
+
+    Its second attempt finds the row.
+    """
+    try:
+        write()
+    except MlflowException:
+        write()
 
 
 def owner() -> str:
