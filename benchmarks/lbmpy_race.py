@@ -20,13 +20,13 @@ from windray.core.settings import load_settings
 from windray.devices.cpu.modules import simd_level
 from windray.devices.les import CpuLattice
 from windray.flow.les import selfcheck
-from windray.flow.les.box import box_around
+from windray.flow.les.box import Box, box_around
 from windray.flow.les.case import PAIRS_PER_SAMPLE, Case, TurbineGroup, Wind
 from windray.flow.les.fluid import still_box
 from windray.flow.les.record import Record
 from windray.flow.les.tunnel import Tunnel
 
-_OMEGA, _SIDE, _ROUNDS = 1.9, 128, 7
+_OMEGA, _ROUNDS = 1.9, 15
 _STENCIL = lbmpy.LBStencil(lbmpy.Stencil.D3Q27)
 _METHOD = {
     "stencil": _STENCIL,
@@ -68,7 +68,14 @@ def largest_difference(side: int = 16) -> float:
     return float(np.abs(found - f)[:, :, 2:-2].max())
 
 
-def their_steps() -> Callable[[], int]:
+def row_of_ten() -> Case:
+    turbine, points = selfcheck.specimen().turbine, np.arange(10)[:, None] * [560.0, 0]
+    box = box_around(points, 270, 10, 80, 110, 0.077, load_settings().les)
+    return Case(box, (TurbineGroup(points, turbine),), Wind(8, 0.077, 2e-4, 0), 1200)
+
+
+def their_kernel(box: Box, **physics: float) -> Callable[[], None]:
+    """With no force and no boundaries."""
     config = pystencils.CreateKernelConfig(
         target=pystencils.Target.CurrentCPU, default_dtype="float32"
     )
@@ -76,72 +83,67 @@ def their_steps() -> Callable[[], int]:
     field = pystencils.fields("src(27): float32[3D]", layout="fzyx")
     kernels = [
         lbmpy.create_lb_function(
-            lbm_config=lbmpy.LBMConfig(**_METHOD, streaming_pattern="esotwist", timestep=parity),
+            lbm_config=lbmpy.LBMConfig(
+                **_METHOD, **physics, streaming_pattern="esotwist", timestep=parity
+            ),
             lbm_optimisation=lbmpy.LBMOptimisation(symbolic_field=field, cse_global=True),
             config=config,
         )
         for parity in (Timestep.EVEN, Timestep.ODD)
     ]
-    populations = np.zeros((*[_SIDE + 2] * 3, 27), np.float32, order="F")
+    populations = np.zeros((box.nx + 2, box.ny + 2, box.nz + 2, 27), np.float32, order="F")
 
-    def run() -> int:
-        for kernel in kernels * 8:
+    def run() -> None:
+        for kernel in kernels * PAIRS_PER_SAMPLE:
             kernel(src=populations)
-        return int(16 * _SIDE**3)
 
     return run
 
 
-def our_steps() -> Callable[[], int]:
-    lattice = plain_lattice(_SIDE)
-    lattice.fill(np.arange(_SIDE**2), np.zeros((4, 1)))
-
-    def run() -> int:
-        lattice.advance(8)
-        return int(16 * _SIDE**3)
-
-    return run
+def our_kernel(case: Case) -> Callable[[], None]:
+    """It has no plain form: the limiter, the correction, forces and boundaries are always there."""
+    tunnel = Tunnel(case, 1, is_empty=True)
+    tunnel.advance(0, 0.0)
+    return lambda: tunnel.lattice.advance(PAIRS_PER_SAMPLE)
 
 
-def whole_steps() -> Callable[[], int]:
-    """A row of ten in turbulence, with the inflow and the averaging. It prints its memory too."""
-    turbine, points = selfcheck.specimen().turbine, np.arange(10)[:, None] * [560.0, 0]
-    box = box_around(points, 270, 10, 80, 110, 0.077, load_settings().les)
-    case = Case(box, (TurbineGroup(points, turbine),), Wind(8, 0.077, 2e-4, 0), 1200)
+def whole_step(case: Case) -> Callable[[], None]:
+    """With rotors, the inflow and the averaging. It prints its memory too."""
     tracemalloc.start()
     tunnel, record = Tunnel(case, 1), Record.begin(case, 1.0)
     record.samples = case.spin_up_samples
 
-    def run() -> int:
+    def run() -> None:
         tunnel.advance(record.samples, record.gain)
         record.take(tunnel)
-        return 2 * PAIRS_PER_SAMPLE * box.cells
 
     run()
-    print(
-        f"A row of ten peaks at {tracemalloc.get_traced_memory()[1] / box.cells:.0f} bytes a cell"
-    )
+    print(f"Memory peaks at {tracemalloc.get_traced_memory()[1] / case.box.cells:.0f} bytes a cell")
     tracemalloc.stop()
     return run
 
 
 def main() -> None:
     print(f"After two steps, populations differ from lbmpy's by {largest_difference():.1e}")
+    box = (case := row_of_ten()).box
     runs = {
-        "lbmpy": their_steps(),
-        f"windray, {simd_level()}": our_steps(),
-        "whole step": whole_steps(),
+        "lbmpy, plain": their_kernel(box),
+        "lbmpy, limited and corrected": their_kernel(
+            box, fourth_order_correction=0.01, galilean_correction=True
+        ),
+        f"windray's kernel, {simd_level()}": our_kernel(case),
+        "windray's whole step": whole_step(case),
     }
+    millions = 2 * PAIRS_PER_SAMPLE * box.cells / 1e6
     rates: dict[str, list[float]] = {name: [] for name in runs}
     for _ in range(_ROUNDS):
         for name, run in runs.items():
             began = time.process_time()
-            rates[name].append(run() / (time.process_time() - began) / 1e6)
+            run()
+            rates[name].append(millions / (time.process_time() - began))
+    print(f"Million cell updates a second, in a box of {box.nx} by {box.ny} by {box.nz}:")
     for name, own in rates.items():
-        print(
-            f"{name}: {np.median(own):.0f} million cells a second "
-            f"({min(own):.0f} to {max(own):.0f})"
-        )
+        print(f"  {name}: {np.median(own):.0f} ({min(own):.0f} to {max(own):.0f})")
 
 
 if __name__ == "__main__":

@@ -26,6 +26,7 @@ from support import (
 )
 
 from windray.cli.config import Composer
+from windray.flow.les import checkpoint
 from windray.flow.terrain import cache
 from windray.problems.kinds import read_input
 from windray.runs.report.page import render
@@ -172,3 +173,14 @@ def test_a_cached_flow_of_version_1_opens():
     flow = cache.load(HERE / "flow-1" / "flow.npz")
     assert (flow.fields.shape[0], flow.has_settled, flow.iterations) == (4, True, 20)
     assert flow.fields[3] == pytest.approx(1 / 0.3, rel=1e-3)
+
+
+def test_a_simulations_folder_and_checkpoint_of_version_1_open(tmp_path):
+    folder = shutil.copytree(HERE / "simulation-1", tmp_path / "moved")
+    summary = json.loads((folder / "simulation.json").read_text())
+    page = render(newest_journal(folder))
+    assert f"{summary['power_kw'][0]:,.0f}" in page
+    assert "image/webp" in page  # the animation, from the file of fields
+    record = checkpoint.load(folder / "checkpoint.npz")
+    assert 32 * record.samples == summary["cases"][0]["steps"]
+    assert record.powers[-1, 0] == pytest.approx(summary["power_kw"][0], rel=0.2)

@@ -58,6 +58,17 @@ def test_on_flat_ground_the_masts_climate_holds_everywhere(tmp_path):
     )
 
 
+def test_only_points_outside_the_site_need_another_flow(tmp_path, monkeypatch):
+    monkeypatch.setenv("WINDRAY_CACHE", str(tmp_path / "cache"))
+    source = yaml_input(tmp_path, HILLY, FILES, with_flow=False)
+    solved = []
+    for place in ("0,0", "700,-300", "-1400,1200"):
+        (points := tmp_path / "points.csv").write_text(f"x,y,height\n{place},50\n")
+        source.flow_study(Runner(), [0], points)
+        solved.append(len(list((tmp_path / "cache/flow").iterdir())))
+    assert solved == [1, 1, 2]
+
+
 def test_speed_up_and_turning_are_carried_as_by_following_single_winds(tmp_path):
     class Invented:
         """Twice the speed and turned at the point, which lies at x = 1."""

@@ -14,7 +14,7 @@ from windray.flow.les.record import Record
 from windray.flow.les.tunnel import Tunnel, inflow_gain
 from windray.formats.wording import counted
 
-BYTES_PER_CELL = 125
+BYTES_PER_CELL = 128
 UPDATES_PER_SECOND = 40e6  # of cells, on each busy core
 
 _CHECKPOINT_SECONDS = 60.0
