@@ -13,4 +13,5 @@ def run(arguments: Namespace) -> int:
     words = arguments.settings
     layouts = [word for word in words if "=" not in word or os.path.exists(word)]  # noqa: PTH110
     overrides = [word for word in words if word not in layouts]
-    return run_untimed(arguments, overrides, partial(LayoutSimulation, list(map(Path, layouts))))
+    make_job = partial(LayoutSimulation, layouts=list(map(Path, layouts)))
+    return run_untimed(arguments, overrides, make_job)
