@@ -20,6 +20,7 @@ from windray.flow.les.mann import mann_box
 from windray.flow.les.record import Outcome
 from windray.flow.les.rotors import rotor_values
 from windray.flow.les.simulation import SimulationJob
+from windray.flow.les.smearing import missing_downwash
 from windray.flow.les.tunnel import Tunnel
 from windray.flow.runner import Runner
 
@@ -124,6 +125,14 @@ def test_lines_on_an_ideal_blade_near_betzs_limit_and_turn_their_wake(tmp_path):
     # The rotor turns clockwise as the wind sees it, so behind its left half the air sinks.
     rising = outcome.at_hub_height()[2, :, int(own.box.first_rotor) + 8]
     assert rising[32 + 4] < -0.1 < 0.1 < rising[32 - 5]
+
+
+def test_far_from_the_axis_the_missing_downwash_is_that_of_straight_vortices():
+    edges, chord = 1000 + np.arange(0, 10, 0.5), 0.8
+    apart = (edges[1:] + edges[:-1])[:, None] / 2 - edges
+    cores = np.exp(-((apart / 2) ** 2)) - np.exp(-((apart / (chord / 4)) ** 2))
+    found = missing_downwash(edges, np.full(19, chord), 3, 150, 2)
+    assert found == pytest.approx(-np.diff(cores / (4 * np.pi * apart)), abs=5e-4)
 
 
 def test_layouts_meet_the_same_gusts_so_their_difference_is_sharp(tmp_path, settings):

@@ -12,13 +12,15 @@ from windray.core.turbine import Blades
 from windray.devices.les import CURVE_POINTS, PATCH, POLAR_POINTS
 from windray.devices.structs import MARKER, MEMBER, ROTOR, ROTOR_STATE, STATION
 from windray.flow.les.case import Case
+from windray.flow.les.smearing import missing_downwash
 
 _DISC_WIDTH, _LINE_WIDTH = 2.6 / math.sqrt(6), 2.0  # cells, of exp(-(r/width)²)
 _REACH = 3  # widths, beyond which that counts as nothing
 _MOST_THRUST = 0.96  # where momentum theory ends
 _FASTEST = 2.5  # times the wind's speed, at which a curve's table ends
 _CONTROL_TIME = 0.5  # of a controller, in the time that the wind takes to go one diameter
-_TRUE_WIDTH = 0.25  # chords, at which a smoothed blade acts like the real one
+_SAMPLED_WIDTH = math.sqrt(_LINE_WIDTH**2 + 1 / 3)  # interpolation smooths a line further
+_WAKE_SPEED = 0.75  # at the rotor, as a share of the wind's
 
 
 def rotor_values(case: Case) -> dict[str, Any]:
@@ -125,7 +127,12 @@ def _line_values(case: Case, blades: Blades, lines: int) -> dict[str, Any]:
         [[np.interp(angles, e.angles, part) for part in (e.lift, e.drag)] for e in blades.polars]
     )
     shares = np.column_stack([np.interp(radii, blades.radii, e) for e in np.eye(len(tables))])
-    per_rpm = 2 * math.pi / 60 * case.step_seconds
+    least, most = (
+        2 * math.pi / 60 * case.step_seconds * each for each in (blades.least_rpm, blades.most_rpm)
+    )
+    rotation = np.clip(blades.tip_speed_ratio * case.lattice_speed * cell / tip, least, most)
+    lead = _WAKE_SPEED * case.lattice_speed / rotation
+    smearing = missing_downwash(edges / cell, chords, blades.number, lead, _SAMPLED_WIDTH)
     return {
         "line_count": lines,
         "blade_count": blades.number,
@@ -133,19 +140,11 @@ def _line_values(case: Case, blades: Blades, lines: int) -> dict[str, Any]:
         "stations": stations,
         "markers": np.zeros(lines * blades.number * len(radii), MARKER),
         "polars": np.tensordot(shares, tables, 1).astype(np.float32),
-        "smearing": _missing_downwash(edges / cell, chords).astype(np.float32),
+        "smearing": smearing.astype(np.float32),
         # A marker answers its own downwash by about its chord over its width.
         "downwash_rate": 0.3 / (1 + chords.max() / stations["width"][0]),
         "line_width": _LINE_WIDTH,
         "tip_speed_ratio": blades.tip_speed_ratio,
-        "least_rotation": blades.least_rpm * per_rpm,
-        "most_rotation": blades.most_rpm * per_rpm,
+        "least_rotation": least,
+        "most_rotation": most,
     }
-
-
-def _missing_downwash(edges: Floats, chords: Floats) -> Floats:
-    """At each station, by the circulation of each, whose two edges trail a vortex each."""
-    apart = (edges[1:] + edges[:-1])[:, None] / 2 - edges
-    true_widths = np.minimum(_TRUE_WIDTH * chords[:, None], _LINE_WIDTH)
-    cores = np.exp(-((apart / _LINE_WIDTH) ** 2)) - np.exp(-((apart / true_widths) ** 2))
-    return np.asarray(-np.diff(cores / (4 * np.pi * apart), axis=1))

@@ -33,7 +33,7 @@ WR_FN void velocity_at(const Simulation& s, float x, float y, float z, float (&u
 }
 
 // Blade-element forces. The smoothed trailing vortices induce too little, and the rest is added
-// as downwash, after Martinez-Tossas and Meneveau (2019).
+// as downwash; see flow/les/smearing.py.
 WR_FN void load_marker(const Simulation& s, int index, int step) {
   const int place = index % s.station_count, blade = index / s.station_count;
   const Rotor& rotor = s.rotors[blade / s.blade_count];
@@ -43,9 +43,11 @@ WR_FN void load_marker(const Simulation& s, int index, int step) {
   const float angle = state.azimuth + 2 * kPi * float(blade % s.blade_count) / float(s.blade_count);
   if (!(fabsf(angle) < 4 * kPi)) return;  // the flow has blown up, which the caller will see
   const float cosine = cosf(angle), sine = sinf(angle);
-  marker.y = station.radius * cosine, marker.z = station.radius * sine;
   float u[3];
-  velocity_at(s, rotor.x, rotor.y + marker.y, rotor.z + marker.z, u);
+  velocity_at(s, rotor.x, rotor.y + station.radius * cosine, rotor.z + station.radius * sine, u);
+  // The force goes where the next sample is taken, or that would feel its own bound vortex.
+  marker.y = station.radius * cosf(angle + state.rotation);
+  marker.z = station.radius * sinf(angle + state.rotation);
 
   float missing = 0.0f;
   for (int other = 0; other < s.station_count; ++other)
