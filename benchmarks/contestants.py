@@ -72,9 +72,7 @@ def run(words: list[str], problems: list[ContestProblem], folder: Path) -> Run:
 def _build_submission(folder: Path, seconds: float) -> list[str]:
     export = ["export", "--team", "00", "--out", str(folder), f"time_limit={seconds}"]
     subprocess.run([sys.executable, "-m", "windray", *export], check=True, capture_output=True)
-    stand_in = (
-        Path(__file__).resolve().parents[1] / "tests" / "problems" / "contest"
-    )  # where sc25.h is
+    stand_in = Path(__file__).resolve().parents[1] / "tests/problems/contest"  # where sc25.h is
     subprocess.run(["bash", folder / "compile-sc25team00.sh"], cwd=stand_in, check=True)
     return ["bash", str(folder / "run-sc25team00.sh")]
 

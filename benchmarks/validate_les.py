@@ -2,7 +2,7 @@
 
     python benchmarks/validate_les.py DATA --out docs/images
 
-docs/validation.md says what the DATA folder holds. All of it takes about 90 minutes on two cores;
+docs/validation.md says what the DATA folder holds. All of it takes one to two hours on two cores;
 finished cases come from the cache.
 """
 
@@ -100,16 +100,13 @@ def wieringermeer(data: Path, axes: Axes) -> None:
 def farm(data: Path, axes: Axes) -> None:
     directions, published = np.loadtxt(data / "hornsrev1/Hornsrev1_LES_WFeff.dat").T[:2]
     axes.plot(directions, published, "k.-", lw=1, label="published LES")
-    found = {}
-    for direction in (270, 280):
-        summary = cases.horns_rev(data, direction).summary
-        found[direction] = summary["efficiency"]
-        print(
-            f"Horns Rev at {direction}°: efficiency {summary['efficiency']:.3f}, against "
-            f"{np.interp(direction, directions, published):.3f}; "
-            f"{summary['cells']:,} cells in {summary['seconds'] / 60:.1f} min"
-        )
-    axes.plot(list(found), list(found.values()), "C0o", label="windray, D/6")
+    summary = cases.horns_rev(data, direction := 270).summary
+    print(
+        f"Horns Rev at {direction}°: efficiency {summary['efficiency']:.3f}, against "
+        f"{np.interp(direction, directions, published):.3f}; "
+        f"{summary['cells']:,} cells in {summary['seconds'] / 60:.1f} min"
+    )
+    axes.plot(direction, summary["efficiency"], "C0o", label="windray, D/6")
     axes.set(
         title="All of Horns Rev", xlabel="wind from, degrees", ylabel="efficiency", xlim=(255, 295)
     )

@@ -43,9 +43,8 @@ def test_nvrtc_compiles_every_kernel_without_spills(architecture):
 
 @needs_cupy
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "model", ["Gaussian", "TopHat", "Niayifar", "Fitted"]
-)  # these need most registers
+# These models need the most registers.
+@pytest.mark.parametrize("model", ["Gaussian", "TopHat", "Niayifar", "Fitted"])
 def test_nvrtc_compiles_the_planes_kernels_without_spills(model):
     spills = {name: used["spills"] for name, used in nvrtc.resources("sm_90", model).items()}
     assert spills == dict.fromkeys(signatures.PLANE_KERNELS, 0)

@@ -1,9 +1,11 @@
 """Runs the cases that the cache lacks, and says what that takes and how it goes."""
 
 import contextlib
+import math
 import shutil
 import tempfile
 import time
+import timeit
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -13,8 +15,10 @@ from windray.core.hardware import usable_cores
 from windray.core.settings import ClusterSettings, Settings
 from windray.devices.cpu.modules import built_levels
 from windray.devices.cuda.runtime import NoGpuError, Runtime, count_gpus
+from windray.devices.les import CpuLattice
 from windray.flow.les import checkpoint
 from windray.flow.les.case import Case
+from windray.flow.les.fluid import still_box
 from windray.flow.les.record import Outcome, Record
 from windray.flow.les.simulation import BYTES_PER_CELL, UPDATES_PER_SECOND, SimulationJob
 from windray.flow.runner import Runner
@@ -95,7 +99,7 @@ def _plan(
     updates = [each.box.cells * each.steps for each in cases]
     left = sum(each * (1 - share) for each, share in zip(updates, shares, strict=True))
     seconds = left / (UPDATES_PER_SECOND * min(cores, threads * workers))
-    expected = f"about {_spoken(seconds)} on {counted(cores, 'core')}"
+    expected = f"about {_spoken(seconds * _slowness())} on {counted(cores, 'core')}"
     if gpus:
         expected = f"{left:.2g} cell updates on {counted(workers, 'GPU')}"
     runner.say(
@@ -120,6 +124,13 @@ def _plan(
     )
     pays = address or (workers > 1 and (gpus or seconds >= 2 * settings.cluster.min_seconds))
     return batch, settings.cluster if pays else None
+
+
+def _slowness() -> float:
+    """Of an old core, by a small box. On a new one memory sets the pace, so it is at least one."""
+    lattice = CpuLattice(still_box(*(shape := (256, 16, 16)), viscosity=0.01))
+    seconds = min(timeit.repeat(lambda: lattice.advance(1), number=1, repeat=5))
+    return max(seconds * UPDATES_PER_SECOND / (2 * math.prod(shape)), 1.0)
 
 
 class _Progress:

@@ -14,10 +14,8 @@ _AIR_VISCOSITY = 1.5e-5  # m²/s
 _SPONGE_VISCOSITY = 0.03
 _LIMITER = 0.01
 _KARMAN = 0.4
-_WALL_MIXING = (
-    0.3,
-    0.15,
-)  # Smagorinsky's constant in the lowest layers, whose eddies are too small
+# Smagorinsky's constant in the lowest layers, whose eddies are too small for the grid.
+_WALL_MIXING = (0.3, 0.15)
 # Beyond this the tuned rates of third order near a pole, and plain ones take over.
 _MOST_TUNED_VISCOSITY = 0.005
 
