@@ -82,9 +82,9 @@ def test_a_result_is_never_below_the_inputs_own_layout_or_a_start_file(tmp_path,
     own = problem.power(problem.layout)
     assert solve([problem], work=1).solutions[0].power == pytest.approx(own, rel=1e-14)
 
-    # With no layout of its own it needs the start, and with one a worse start does no harm.
+    # With no layout of its own it follows the start, and with one a worse start does no harm.
     bare = {"system": str(source.parents[1] / "windio-no-layout/site.yaml"), "count": 12}
-    cramped = 0.85 * problem.layout + 0.15 * problem.layout.mean(axis=0)
+    cramped = 0.97 * problem.layout + 0.03 * problem.layout.mean(axis=0)
     np.savetxt(tmp_path / "cramped.csv", cramped, "%.3f", ",", header="x,y", comments="")
     for name, words in {
         "poor": (write(tmp_path, bare), "start=cramped.csv"),
