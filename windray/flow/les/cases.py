@@ -20,7 +20,7 @@ from windray.flow.les import checkpoint
 from windray.flow.les.case import Case
 from windray.flow.les.fluid import still_box
 from windray.flow.les.record import Outcome, Record
-from windray.flow.les.simulation import BYTES_PER_CELL, UPDATES_PER_SECOND, SimulationJob
+from windray.flow.les.simulation import BYTES_PER_CELL, SimulationJob
 from windray.flow.runner import Runner
 from windray.formats.wording import counted
 
@@ -28,6 +28,8 @@ _MEMORY_SHARE = 0.85  # of what is free
 _RESULT_BYTES_PER_COLUMN = 150
 _MOST_ROWS_OR_PATCHES = 2**31 - 1  # which the kernels count in an int
 _PROGRESS_SECONDS = 20.0
+_TIMED_BOX = 256, 40, 40  # 44 MB, which is more than a core's cache holds
+_KERNEL_SHARE = 0.8  # of a run's time
 
 
 def check_fit(cases: Sequence[Case], settings: Settings) -> None:
@@ -98,8 +100,8 @@ def _plan(
     threads = cores if address else max(cores // workers, 1)
     updates = [each.box.cells * each.steps for each in cases]
     left = sum(each * (1 - share) for each, share in zip(updates, shares, strict=True))
-    seconds = left / (UPDATES_PER_SECOND * min(cores, threads * workers))
-    expected = f"about {_spoken(seconds * _slowness())} on {counted(cores, 'core')}"
+    seconds = left / (_updates_per_second() * min(cores, threads * workers))
+    expected = f"about {_spoken(seconds)} on {counted(cores, 'core')}"
     if gpus:
         expected = f"{left:.2g} cell updates on {counted(workers, 'GPU')}"
     runner.say(
@@ -126,11 +128,11 @@ def _plan(
     return batch, settings.cluster if pays else None
 
 
-def _slowness() -> float:
-    """Of an old core, by a small box. On a new one memory sets the pace, so it is at least one."""
-    lattice = CpuLattice(still_box(*(shape := (256, 16, 16)), viscosity=0.01))
-    seconds = min(timeit.repeat(lambda: lattice.advance(1), number=1, repeat=5))
-    return max(seconds * UPDATES_PER_SECOND / (2 * math.prod(shape)), 1.0)
+def _updates_per_second() -> float:
+    """On each core. It is timed, because one CPU is seven times as fast as another."""
+    lattice = CpuLattice(still_box(*_TIMED_BOX, viscosity=0.01))
+    seconds = min(timeit.repeat(lambda: lattice.advance(1), number=1, repeat=3))
+    return _KERNEL_SHARE * 2 * math.prod(_TIMED_BOX) / seconds
 
 
 class _Progress:

@@ -15,7 +15,6 @@ from windray.flow.les.tunnel import Tunnel, inflow_gain
 from windray.formats.wording import counted
 
 BYTES_PER_CELL = 128
-UPDATES_PER_SECOND = 40e6  # of cells, on each busy core
 
 _CHECKPOINT_SECONDS = 60.0
 _MOST_CHECKPOINT_SHARE = 0.03  # of the time
