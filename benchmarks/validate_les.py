@@ -100,13 +100,16 @@ def wieringermeer(data: Path, axes: Axes) -> None:
 def farm(data: Path, axes: Axes) -> None:
     directions, published = np.loadtxt(data / "hornsrev1/Hornsrev1_LES_WFeff.dat").T[:2]
     axes.plot(directions, published, "k.-", lw=1, label="published LES")
-    summary = cases.horns_rev(data, direction := 270).summary
-    print(
-        f"Horns Rev at {direction}°: efficiency {summary['efficiency']:.3f}, against "
-        f"{np.interp(direction, directions, published):.3f}; "
-        f"{summary['cells']:,} cells in {summary['seconds'] / 60:.1f} min"
-    )
-    axes.plot(direction, summary["efficiency"], "C0o", label="windray, D/6")
+    found = {}
+    for direction in (270, 280):
+        summary = cases.horns_rev(data, direction).summary
+        found[direction] = summary["efficiency"]
+        print(
+            f"Horns Rev at {direction}°: efficiency {summary['efficiency']:.3f}, against "
+            f"{np.interp(direction, directions, published):.3f}; "
+            f"{summary['cells']:,} cells in {summary['seconds'] / 60:.1f} min"
+        )
+    axes.plot(list(found), list(found.values()), "C0o", label="windray, D/6")
     axes.set(
         title="All of Horns Rev", xlabel="wind from, degrees", ylabel="efficiency", xlim=(255, 295)
     )

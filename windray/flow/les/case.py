@@ -16,6 +16,7 @@ PAIRS_PER_SAMPLE = 16  # of steps; at Mach 0.1 the wind moves about two cells me
 BLOCKS = 10  # whose means give a standard error
 
 _SPIN_UP = 1.25  # times that the wind passes through the box
+_SETTLED_WAKE = 8  # diameters that the wind goes before a rotor's own wake has its full effect
 _SOLVER = b"cumulant 1"  # to be changed whenever the same case would give another result
 
 
@@ -74,7 +75,9 @@ class Case:
 
     @property
     def spin_up_samples(self) -> int:
-        return math.ceil(_SPIN_UP * self.box.nx / self.cells_per_sample)
+        """The first rotor's averaging begins earlier, by the wind's time from it to the outlet."""
+        settled = self.box.nx - self.box.first_rotor + _SETTLED_WAKE * self.cells_per_diameter
+        return math.ceil(max(_SPIN_UP * self.box.nx, settled) / self.cells_per_sample)
 
     @property
     def averaged_samples(self) -> int:

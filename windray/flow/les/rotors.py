@@ -20,7 +20,7 @@ _MOST_THRUST = 0.96  # where momentum theory ends
 _FASTEST = 2.5  # times the wind's speed, at which a curve's table ends
 _CONTROL_TIME = 0.5  # of a controller, in the time that the wind takes to go one diameter
 _SAMPLED_WIDTH = math.sqrt(_LINE_WIDTH**2 + 1 / 3)  # interpolation smooths a line further
-_WAKE_SPEED = 0.75  # at the rotor, as a share of the wind's
+_SLOWEST_WAKE = 0.5  # of the wind's speed; the smoothed load near a tip is never heavier
 
 
 def rotor_values(case: Case) -> dict[str, Any]:
@@ -131,7 +131,10 @@ def _line_values(case: Case, blades: Blades, lines: int) -> dict[str, Any]:
         2 * math.pi / 60 * case.step_seconds * each for each in (blades.least_rpm, blades.most_rpm)
     )
     rotation = np.clip(blades.tip_speed_ratio * case.lattice_speed * cell / tip, least, most)
-    lead = _WAKE_SPEED * case.lattice_speed / rotation
+    # By momentum theory, a change of load induces as much as vortices at the far wake's speed.
+    assert case.turbine.thrust
+    thrust = case.turbine.thrust(np.array([case.wind.speed])).item()
+    lead = math.sqrt(max(1 - thrust, _SLOWEST_WAKE**2)) * case.lattice_speed / rotation
     smearing = missing_downwash(edges / cell, chords, blades.number, lead, _SAMPLED_WIDTH)
     return {
         "line_count": lines,
