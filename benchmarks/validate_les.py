@@ -39,9 +39,9 @@ def rotors(data: Path, axes: Axes) -> None:
     errors = {}
     for cells in (8, 12):
         summary = cases.lone_disc(data, cells).summary
-        errors[f"disc's power\nat D/{cells}"] = summary["power_kw"][0] / summary["free_kw"] - 1
+        errors[f"disc's\npower\nat D/{cells}"] = summary["power_kw"][0] / summary["free_kw"] - 1
     thrust, power = cases.nrel_lines(data)
-    errors |= {"lines' Ct\nat D/32": thrust / 0.789 - 1, "lines' Cp\nat D/32": power / 0.490 - 1}
+    errors |= {"lines'\nCt\nat D/32": thrust / 0.789 - 1, "lines'\nCp\nat D/32": power / 0.49 - 1}
     print(*(f"{' '.join(name.split())}: {each:+.1%}" for name, each in errors.items()), sep="\n")
     axes.bar(list(errors), [100 * each for each in errors.values()], 0.5)
     axes.axhline(0, color="black", linewidth=0.8)
