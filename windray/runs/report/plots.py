@@ -36,10 +36,7 @@ def convergence(comparison: Comparison) -> bytes:
         for name, problems in groups.items():
             colour = colours.setdefault(name, f"C{len(colours)}")
             axes.step(*_gap_curve(comparison, job, problems), where="post", color=colour, alpha=0.8)
-    handles = [
-        Patch(color=colour, label=name.replace("$", r"\$")) for name, colour in colours.items()
-    ]
-    figure.legend(handles=handles[:12], loc="outside right upper", frameon=False)
+    _add_legend(figure, colours)
     axes.set_yscale("symlog", linthresh=_LEAST_GAP, linscale=0.4)
     axes.yaxis.set_major_formatter("{x:g}")
     axes.set(xlabel="seconds", ylabel="gap to the best, %", xlim=(0, None), ylim=(0, None))
@@ -90,14 +87,11 @@ def energy_against_cable(jobs: Sequence[Journal]) -> bytes | None:
         return None
     figure = Figure(figsize=(10, 4.2), layout="constrained")
     axes = figure.subplots()
+    colours: dict[str, str] = {}
     for job, each in points:
-        label = " ".join(
-            f"{key.rpartition('.')[2]}={value}" for key, value in job.start["varied"].items()
-        )
-        axes.plot(*(at := (each["cable_km"], each["aep_mwh"] / 1000)), "o", color="C0")
-        axes.annotate(
-            label, at, (0, 7), textcoords="offset points", fontsize=8, ha="center", parse_math=False
-        )
+        colour = colours.setdefault(setting_of(job), f"C{len(colours)}")
+        axes.plot(each["cable_km"], each["aep_mwh"] / 1000, "o", color=colour)
+    _add_legend(figure, colours)
     axes.set(xlabel="array cable, km", ylabel="net energy, GWh a year")
     axes.margins(0.12)
     axes.ticklabel_format(useOffset=False)
@@ -170,3 +164,10 @@ def flow_convergence(directions: Sequence[Entry]) -> Illustration:
     )
     explanation = "Each line is one direction. A break is a new attempt, with more damping."
     return Illustration("Convergence", explanation, figure)
+
+
+def _add_legend(figure: Figure, colours: dict[str, str]) -> None:
+    handles = [
+        Patch(color=colour, label=name.replace("$", r"\$")) for name, colour in colours.items()
+    ]
+    figure.legend(handles=handles[:12], loc="outside right upper", frameon=False)
