@@ -100,16 +100,17 @@ def wieringermeer(data: Path, axes: Axes) -> None:
 def farm(data: Path, axes: Axes) -> None:
     directions, published = np.loadtxt(data / "hornsrev1/Hornsrev1_LES_WFeff.dat").T[:2]
     axes.plot(directions, published, "k.-", lw=1, label="published LES")
-    found = {}
-    for direction in (270, 280):
-        summary = cases.horns_rev(data, direction).summary
-        found[direction] = summary["efficiency"]
-        print(
-            f"Horns Rev at {direction}°: efficiency {summary['efficiency']:.3f}, against "
-            f"{np.interp(direction, directions, published):.3f}; "
-            f"{summary['cells']:,} cells in {summary['seconds'] / 60:.1f} min"
-        )
-    axes.plot(list(found), list(found.values()), "C0o", label="windray, D/6")
+    for height, simulated in ((5, (270, 280)), (10, (280,))):
+        found = []
+        for direction in simulated:
+            summary = cases.horns_rev(data, direction, height).summary
+            found.append(summary["efficiency"])
+            print(
+                f"Horns Rev at {direction}°, {height}D high: efficiency {found[-1]:.3f}, against "
+                f"{np.interp(direction, directions, published):.3f}; "
+                f"{summary['cells']:,} cells in {summary['seconds'] / 60:.1f} min"
+            )
+        axes.plot(simulated, found, "o", label=f"box {height}D high")
     axes.set(
         title="All of Horns Rev", xlabel="wind from, degrees", ylabel="efficiency", xlim=(255, 295)
     )

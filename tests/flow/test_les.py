@@ -106,6 +106,20 @@ def test_sound_leaves_the_box(tmp_path):
     assert np.abs(tunnel.lattice.sample(rows)[:, 0, 1:-1]).max() < 5e-4
 
 
+def test_a_farm_that_blocks_its_box_is_told_a_height_that_is_enough(tmp_path):
+    def notes(count, height):
+        row = [(5 * DIAMETER * place, 0) for place in range(count)]
+        found = study(tmp_path, row, width=8, height=height).notes
+        return [each for each in found if "cross-section" in each]
+
+    # Ten times π/4 is 20% of 8 by 5, and under 10% of 8 by 10.
+    (note,) = notes(10, 5)
+    assert "20%" in note
+    assert "les.height=10 " in note
+    assert not notes(10, 10)
+    assert not notes(4, 5)
+
+
 def test_close_rotors_share_no_cell_and_lose_no_force(tmp_path):
     values = rotor_values(case(tmp_path, [(0, 20), (0, 180), (160, 20)], width=4.25))
     members = values["members"]

@@ -70,6 +70,12 @@ class Case:
         return self.turbine.diameter / self.box.cell
 
     @property
+    def blockage(self) -> float:
+        """The area of all rotors, over the box's cross-section."""
+        squares = sum(len(each.points) * each.turbine.diameter**2 for each in self.groups)
+        return math.pi / 4 * squares / (self.box.ny * self.box.nz * self.box.cell**2)
+
+    @property
     def cells_per_sample(self) -> float:
         return 2 * PAIRS_PER_SAMPLE * self.lattice_speed
 

@@ -25,6 +25,7 @@ _CLOSEST = 1.0  # diameters between two hubs
 _MOST_ROUGHNESS = 0.03  # of the hub height
 _MOST_TURBULENCE, _MOST_CASES = 0.4, 1000
 _SHORT_DURATION = 60  # times that the wind takes to go a diameter
+_ADVISED_BLOCKAGE, _MOST_BLOCKAGE = 0.1, 0.12  # at 0.2, Horns Rev makes 7% more than at 0.1
 
 
 def study_of(
@@ -56,7 +57,9 @@ def study_of(
         for index, groups in enumerate(farms):
             case = Case(box, groups, wind, les.duration, les.mach, les.smagorinsky, blades)
             entries.append(Entry(index, float(weight), case, _by_models(physics, case)))
-    return Study([name for name, _ in layouts], entries, list(_notes(site, les, entries[0].case)))
+    most_blocked = max((each.case for each in entries), key=lambda each: each.blockage)
+    notes = [*_notes(site, les, entries[0].case), *_blockage_notes(most_blocked)]
+    return Study([name for name, _ in layouts], entries, notes)
 
 
 def _blades(site: SiteProblem, les: LesSettings) -> Blades | None:
@@ -154,3 +157,14 @@ def _notes(site: SiteProblem, les: LesSettings, case: Case) -> Iterator[str]:
         yield "lines have no pitch control, so near rated power they need `blades.pitch`"
     if case.wind.turbulence and les.duration * les.speed < _SHORT_DURATION * turbine.diameter:
         yield "over so short a les.duration, the standard errors come out too small"
+
+
+def _blockage_notes(case: Case) -> Iterator[str]:
+    if case.blockage > _MOST_BLOCKAGE:
+        diameter = max(each.turbine.diameter for each in case.groups)
+        height = case.box.nz * case.box.cell / diameter * case.blockage / _ADVISED_BLOCKAGE
+        yield (
+            f"the rotors' areas add up to {case.blockage:.0%} of the box's cross-section, so "
+            f"turbines far back meet too fast a wind; les.height={math.ceil(height)} would "
+            f"make that {_ADVISED_BLOCKAGE:.0%} or less"
+        )
