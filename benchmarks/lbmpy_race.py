@@ -70,7 +70,7 @@ def largest_difference(side: int = 16) -> float:
 
 def row_of_ten() -> Case:
     turbine, points = selfcheck.specimen().turbine, np.arange(10)[:, None] * [560.0, 0]
-    box = box_around(points, 270, 10, 80, 110, 0.077, load_settings().les)
+    box = box_around(points, 270, 10, 80, 110, 0, 0.077, load_settings(les={"height": 5}).les)
     return Case(box, (TurbineGroup(points, turbine),), Wind(8, 0.077, 2e-4, 0), 1200)
 
 

@@ -133,8 +133,8 @@ def horns_rev_row(data: Path) -> Result:
     return simulate(v80(data), np.arange(10)[:, None] * [560.0, 0])
 
 
-def horns_rev(data: Path, direction: float, height: float) -> Result:
-    les = {"direction": direction, "height": height, "cells_per_diameter": 6, "duration": 600}
+def horns_rev(data: Path, direction: float) -> Result:
+    les = {"direction": direction, "cells_per_diameter": 6, "duration": 600}
     return simulate(v80(data), layout_of(data / "hornsrev1"), **les)
 
 

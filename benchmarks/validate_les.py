@@ -100,17 +100,16 @@ def wieringermeer(data: Path, axes: Axes) -> None:
 def farm(data: Path, axes: Axes) -> None:
     directions, published = np.loadtxt(data / "hornsrev1/Hornsrev1_LES_WFeff.dat").T[:2]
     axes.plot(directions, published, "k.-", lw=1, label="published LES")
-    for height, simulated in ((5, (270, 280)), (10, (280,))):
-        found = []
-        for direction in simulated:
-            summary = cases.horns_rev(data, direction, height).summary
-            found.append(summary["efficiency"])
-            print(
-                f"Horns Rev at {direction}°, {height}D high: efficiency {found[-1]:.3f}, against "
-                f"{np.interp(direction, directions, published):.3f}; "
-                f"{summary['cells']:,} cells in {summary['seconds'] / 60:.1f} min"
-            )
-        axes.plot(simulated, found, "o", label=f"box {height}D high")
+    found = {}
+    for direction in (270, 280):
+        summary = cases.horns_rev(data, direction).summary
+        found[direction] = summary["efficiency"]
+        print(
+            f"Horns Rev at {direction}°: efficiency {found[direction]:.3f}, against "
+            f"{np.interp(direction, directions, published):.3f}; "
+            f"{summary['cells']:,} cells in {summary['seconds'] / 60:.1f} min"
+        )
+    axes.plot(list(found), list(found.values()), "o", label="windray")
     axes.set(
         title="All of Horns Rev", xlabel="wind from, degrees", ylabel="efficiency", xlim=(255, 295)
     )

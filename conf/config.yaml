@@ -42,7 +42,7 @@ les: # for `windray simulate`
   upstream: 3
   downstream: 3
   width: 6 # beyond the farm's own
-  height: 5
+  height: null # by default from 5 to 15, so that the rotors block a tenth of the cross-section
   mach: 0.1 # of the wind on the lattice; the time goes by its inverse
   smagorinsky: 0 # the constant of an eddy viscosity, beyond the collision's own
 

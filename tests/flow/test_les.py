@@ -67,7 +67,7 @@ def test_the_inflow_is_the_same_wherever_it_is_taken_up_and_has_no_jumps(tmp_pat
 def test_no_wake_comes_round_the_sides_onto_a_turbine(seed, direction):
     rng = np.random.default_rng(seed)
     points = rng.uniform(0, rng.uniform(1, 9000, 2), (6, 2)) + 5e5
-    box = box_around(points, direction, 12.5, 100, 150, 0.06, LES)
+    box = box_around(points, direction, 12.5, 100, 150, 0, 0.06, LES)
     x, y = box.in_cells(points).T / 8
     assert x.min() == pytest.approx(3)
     assert x.max() + 4.5 <= box.nx / 8 + 1e-5
@@ -104,6 +104,15 @@ def test_sound_leaves_the_box(tmp_path):
     for sample in range(8):  # time to cross it three times
         tunnel.advance(sample, 1.0)
     assert np.abs(tunnel.lattice.sample(rows)[:, 0, 1:-1]).max() < 5e-4
+
+
+@pytest.mark.parametrize(("count", "diameters"), [(1, 5), (8, 8), (12, 12), (25, 15)])
+def test_the_default_box_grows_in_height_with_its_largest_layout(tmp_path, count, diameters):
+    row = [(2 * DIAMETER * place, 0) for place in range(count)]
+    found = study(tmp_path, row[:1], row, width=8, height=None)
+    # A rotor is about a tenth of a strip of 8 diameters by one.
+    assert [each.case.box.nz for each in found.entries] == [4 * diameters] * 2
+    assert any("cross-section" in each for each in found.notes) == (count > diameters)
 
 
 def test_a_farm_that_blocks_its_box_is_told_a_height_that_is_enough(tmp_path):

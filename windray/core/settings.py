@@ -244,7 +244,7 @@ class LesSettings:
     upstream: float = _within(2, 100)
     downstream: float = _within(1, 1000)
     width: float = _within(3, 100)
-    height: float = _within(2, 100)
+    height: float | None = _within(2, 100, optional=True)
     mach: float = _within(0.01, 0.3)
     smagorinsky: float = _within(0, 0.5)
 

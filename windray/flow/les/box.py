@@ -11,8 +11,10 @@ from windray.devices.les import PATCH
 from windray.flow.terrain.mesh import axes_of
 
 SPONGE = 1.5  # diameters before the outlet, in which eddies are damped
+BLOCKAGE = 0.1  # that the default height aims at; at 0.2, Horns Rev makes 7% more
 _LEAST_SPREAD = 0.08  # of a wake's edge, for each metre downwind
 _HEADROOM = 2.0  # diameters above the highest tip
+_LOWEST, _HIGHEST = 5, 15  # diameters, by default; the atmosphere's boundary layer is no deeper
 
 
 @dataclass(frozen=True)
@@ -44,16 +46,19 @@ def box_around(
     cell: float,
     diameter: float,
     highest_tip: float,
+    rotor_area: float,
     turbulence: float,
     settings: LesSettings,
 ) -> Box:
-    """So wide that no wake which leaves by one side, and enters by the other, meets a turbine."""
+    """So wide that no wake which leaves by one side, and enters by the other, meets a turbine.
+    By default it is so high that the rotors, whose areas add up to `rotor_area`, block little."""
     x, y = (points @ (axes := axes_of(direction)).T).T
     spread = max(turbulence, _LEAST_SPREAD)
     reach = max(np.ptp(y + spread * x), np.ptp(y - spread * x))
     ny = math.ceil(round(max(reach + diameter, np.ptp(y) + settings.width * diameter) / cell, 6))
     length = np.ptp(x) + (settings.upstream + settings.downstream + SPONGE) * diameter
-    height = max(settings.height * diameter, highest_tip + _HEADROOM * diameter)
+    enough = min(max(round(rotor_area / (BLOCKAGE * ny * cell * diameter)), _LOWEST), _HIGHEST)
+    height = max((settings.height or enough) * diameter, highest_tip + _HEADROOM * diameter)
     corner = x.min() - settings.upstream * diameter, (y.min() + y.max() - ny * cell) / 2
     east, north = (corner @ axes).tolist()
     return Box(

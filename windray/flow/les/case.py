@@ -24,6 +24,10 @@ class TurbineGroup(NamedTuple):
     points: Points
     turbine: Turbine  # with a thrust curve
 
+    @property
+    def rotor_area(self) -> float:
+        return len(self.points) * math.pi / 4 * self.turbine.diameter**2
+
 
 class Wind(NamedTuple):
     """At the height of the first group's hubs."""
@@ -72,8 +76,8 @@ class Case:
     @property
     def blockage(self) -> float:
         """The area of all rotors, over the box's cross-section."""
-        squares = sum(len(each.points) * each.turbine.diameter**2 for each in self.groups)
-        return math.pi / 4 * squares / (self.box.ny * self.box.nz * self.box.cell**2)
+        section = self.box.ny * self.box.nz * self.box.cell**2
+        return sum(each.rotor_area for each in self.groups) / section
 
     @property
     def cells_per_sample(self) -> float:

@@ -12,7 +12,7 @@ from windray.core.climate import Turbulence
 from windray.core.errors import InputError
 from windray.core.settings import LesSettings
 from windray.core.turbine import Blades
-from windray.flow.les.box import box_around
+from windray.flow.les.box import BLOCKAGE, box_around
 from windray.flow.les.case import SOUND_SPEED, Case, TurbineGroup, Wind
 from windray.flow.les.study import Entry, Study
 from windray.problems.site.energy import Physics
@@ -25,7 +25,7 @@ _CLOSEST = 1.0  # diameters between two hubs
 _MOST_ROUGHNESS = 0.03  # of the hub height
 _MOST_TURBULENCE, _MOST_CASES = 0.4, 1000
 _SHORT_DURATION = 60  # times that the wind takes to go a diameter
-_ADVISED_BLOCKAGE, _MOST_BLOCKAGE = 0.1, 0.12  # at 0.2, Horns Rev makes 7% more than at 0.1
+_MOST_BLOCKAGE = 1.2 * BLOCKAGE
 
 
 def study_of(
@@ -50,10 +50,13 @@ def study_of(
     points = np.vstack([each.points for groups in farms for each in groups])
     diameter = max(each.turbine.diameter for each in farms[0])
     tip = max(each.turbine.hub_height + each.turbine.diameter / 2 for each in farms[0])
+    area = max(sum(each.rotor_area for each in groups) for groups in farms)
     entries = []
     for direction, weight in zip(les.directions, _weights(physics, points, les), strict=True):
         wind = _wind(physics, direction, les, seed)
-        box = box_around(points, float(direction % 360), cell, diameter, tip, wind.turbulence, les)
+        box = box_around(
+            points, float(direction % 360), cell, diameter, tip, area, wind.turbulence, les
+        )
         for index, groups in enumerate(farms):
             case = Case(box, groups, wind, les.duration, les.mach, les.smagorinsky, blades)
             entries.append(Entry(index, float(weight), case, _by_models(physics, case)))
@@ -162,9 +165,9 @@ def _notes(site: SiteProblem, les: LesSettings, case: Case) -> Iterator[str]:
 def _blockage_notes(case: Case) -> Iterator[str]:
     if case.blockage > _MOST_BLOCKAGE:
         diameter = max(each.turbine.diameter for each in case.groups)
-        height = case.box.nz * case.box.cell / diameter * case.blockage / _ADVISED_BLOCKAGE
+        height = case.box.nz * case.box.cell / diameter * case.blockage / BLOCKAGE
         yield (
             f"the rotors' areas add up to {case.blockage:.0%} of the box's cross-section, so "
             f"turbines far back meet too fast a wind; les.height={math.ceil(height)} would "
-            f"make that {_ADVISED_BLOCKAGE:.0%} or less"
+            f"make that {BLOCKAGE:.0%} or less"
         )
