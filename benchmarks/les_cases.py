@@ -129,8 +129,8 @@ def single_wakes(data: Path) -> list[Arc]:
     return arcs
 
 
-def horns_rev_row(data: Path, **les: object) -> Result:
-    return simulate(v80(data), np.arange(10)[:, None] * [560.0, 0], **les)
+def horns_rev_row(data: Path) -> Result:
+    return simulate(v80(data), np.arange(10)[:, None] * [560.0, 0])
 
 
 def horns_rev(data: Path, direction: float) -> Result:

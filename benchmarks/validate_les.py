@@ -2,7 +2,7 @@
 
     python benchmarks/validate_les.py DATA --out docs/images
 
-docs/validation.md says what the DATA folder holds. All of it takes about two hours on two cores;
+docs/validation.md says what the DATA folder holds. All of it takes one to two hours on two cores;
 finished cases come from the cache.
 """
 
@@ -87,10 +87,9 @@ def wakes(data: Path, axes: Axes) -> None:
 
 def row(data: Path, axes: Axes) -> None:
     published = np.loadtxt(data / "hornsrev1/les_power_by_row_270.txt", delimiter=",")[:, 1]
-    title = "A row of Horns Rev at 270°"
-    _print_row(f"{title}, in the default box", cases.horns_rev_row(data), published)
-    # The box's sides are periodic, so its width stands for the distance to the farm's next row.
-    _draw_row(axes, title, cases.horns_rev_row(data, width=7), published, "published LES")
+    _draw_row(
+        axes, "A row of Horns Rev at 270°", cases.horns_rev_row(data), published, "published LES"
+    )
 
 
 def wieringermeer(data: Path, axes: Axes) -> None:
@@ -116,20 +115,14 @@ def farm(data: Path, axes: Axes) -> None:
     )
 
 
-def _print_row(title: str, result: cases.Result, known: Floats) -> None:
-    summary = result.summary
-    powers = np.divide(summary["power_kw"], summary["power_kw"][0])
-    print(
-        f"{title}: {powers[1:].round(2)}, mean {powers[1:].mean():.4f} against "
-        f"{known[1:].mean():.4f}, largest error {np.abs(powers - known).max():.3f}; "
-        f"{summary['seconds'] / 60:.1f} min"
-    )
-
-
 def _draw_row(axes: Axes, title: str, result: cases.Result, known: Floats, source: str) -> None:
-    _print_row(title, result, known)
     summary, numbers = result.summary, np.arange(len(known)) + 1
     powers, errors = np.array([summary["power_kw"], summary["error_kw"]]) / summary["power_kw"][0]
+    print(
+        f"{title}: {powers[1:].round(2)}, mean {powers[1:].mean():.3f} against "
+        f"{known[1:].mean():.3f}, largest error {np.abs(powers - known).max():.3f}; "
+        f"{summary['seconds'] / 60:.1f} min"
+    )
     axes.plot(numbers, known, "k.-", lw=1, label=source)
     axes.errorbar(numbers, powers, errors, fmt="o-", capsize=2, label="windray")
     axes.plot(
