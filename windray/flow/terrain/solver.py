@@ -13,7 +13,7 @@ from windray.core.arrays import Floats
 from windray.devices.cpu.modules import kernels
 from windray.flow.terrain.mesh import Mesh, Terrain, axes_of, centres, make_mesh
 
-KARMAN, ROOT_CMU = 0.4, 0.3  # as in kernels/terrain/solver.hpp
+KARMAN, ROOT_CMU = 0.4, 0.3  # as in kernels/terrain/turbulence.hpp
 BYTES_PER_CELL = 260
 SECONDS_PER_CELL = 3e-5  # of one core, for a direction that settles at the first attempt
 

@@ -4,16 +4,9 @@
 
 #include "poisson.hpp"
 #include "transport.hpp"
+#include "turbulence.hpp"
 
 namespace windray::terrain {
-
-// Sigma for epsilon follows from the others, for the logarithmic law to be a solution.
-constexpr float kKarman = 0.4f, kCmu = 0.09f, kRootCmu = 0.3f, kC1 = 1.44f, kC2 = 1.92f;
-constexpr float kEpsilonDiffusivity = (kC2 - kC1) * kRootCmu / (kKarman * kKarman);
-
-struct Fields {
-  float *u, *v, *w, *p, *k, *epsilon;  // the ghosts at the inlet and the top hold the inflow
-};
 
 struct Damping {
   float courant;   // of the pseudo-time step, by the horizontal transport alone
@@ -29,27 +22,13 @@ class Solver {
         fields_(fields),
         transport_(mesh_),
         poisson_(mesh_),
+        turbulence_(mesh_, roughness, fields),
         slopes_{Triple(mesh.size), Triple(mesh.size), Triple(mesh.size)},
         viscosity_slopes_(mesh.size),
         pressure_slopes_(mesh.size),
-        viscosity_(mesh.size),
-        strain_(mesh.size),
-        production_(mesh.plane),
         inertia_(mesh.size),
         response_(mesh.size),
-        stiffness_(mesh.size),
-        wall_height_(mesh.map_of(roughness)),
-        wall_drag_(wall_height_.size()) {
-    for (size_t c = 0; c < wall_height_.size(); ++c) {
-      const float stretch =
-          std::sqrt(1 + std::pow(mesh.slope_x[c], 2.0f) + std::pow(mesh.slope_y[c], 2.0f));
-      const float z0 = wall_height_[c];
-      wall_height_[c] += mesh.levels[1].centre * mesh.depth[c] / stretch;
-      wall_drag_[c] = kKarman / std::log(wall_height_[c] / z0);
-    }
-    for (int c = 0; c < mesh.size; ++c)
-      viscosity_[c] = kCmu * fields.k[c] * fields.k[c] / fields.epsilon[c];
-    most_viscosity_ = 5 * viscosity_[(mesh.nz + 1) * mesh.row];
+        stiffness_(mesh.size) {
     interpolate_fluxes();
     // The start's fluxes must balance, but its pressure owes nothing to that.
     std::fill(response_.begin(), response_.end(), 1.0f);
@@ -59,18 +38,18 @@ class Solver {
   // Returns the root mean square of the cells' imbalance of mass, each as a share of its
   // throughflow.
   float iterate(const Damping& damping) {
+    const float* const viscosity = turbulence_.viscosity.data();
     float* const velocity[] = {fields_.u, fields_.v, fields_.w};
     const auto differentiate = [&](int i) {
       for (int axis = 0; axis < 3; ++axis)
         transport_.differentiate(i, velocity[axis], kSmoothSpeed, slopes_[axis]);
     };
     for (Array& each : upwind_) each.assign(mesh_.plane, 0.0f);
-    transport_.set_viscosity(0, viscosity_.data()), differentiate(1),
-        fill_pressure_ghosts(fields_.p);
+    transport_.set_viscosity(0, viscosity), differentiate(1), fill_pressure_ghosts(fields_.p);
     for (int i = 1; i <= mesh_.nx; ++i) {
       if (i < mesh_.nx) differentiate(i + 1);
-      transport_.set_viscosity(i, viscosity_.data());
-      transport_.differentiate(i, viscosity_.data(), 1e6f, viscosity_slopes_);
+      transport_.set_viscosity(i, viscosity);
+      transport_.differentiate(i, viscosity, 1e6f, viscosity_slopes_);
       differentiate_pressure(i, fields_.p), prepare(i, damping);
       for (int axis = 0; axis < 3; ++axis) move(i, axis, velocity[axis], damping.order);
     }
@@ -78,8 +57,7 @@ class Solver {
         mesh_.fill_ghosts(stiffness_.data());
     interpolate_fluxes();
     const float imbalance = project(damping.pressure, 0.25f, 2);
-    for (int i = 1; i <= mesh_.nx; ++i) update_turbulence(i);
-    for (float* each : {fields_.k, fields_.epsilon, viscosity_.data()}) mesh_.fill_ghosts(each);
+    turbulence_.update(transport_, inertia_);
     return imbalance;
   }
 
@@ -87,13 +65,6 @@ class Solver {
   static constexpr float kSmoothSpeed = 1.0f,
                          kLeastSpeed = 3.0f;     // in u*, some 5 and 15% of the wind
   static constexpr float kViscousShare = 0.15f;  // see `project`; much more would overshoot
-  static constexpr float kMostProduction = 20;   // over the dissipation
-
-  struct Vector {
-    Real x, y, z;
-    WR_FN Real operator[](int axis) const { return axis == 0 ? x : axis == 1 ? y : z; }
-    WR_FN Real dot(const Vector& other) const { return x * other.x + y * other.y + z * other.z; }
-  };
 
   // From the slopes along the mesh's lines.
   WR_FN Vector gradient(const Triple& slopes, const At& at) const {
@@ -102,46 +73,20 @@ class Solver {
     return {load(&slopes.x[at.cell]) - tilt.x * up, load(&slopes.y[at.cell]) - tilt.y * up, up};
   }
 
-  // Of a cell on the ground.
-  struct Wall {
-    Vector along;   // the velocity's part along the ground
-    Real across;    // and its part across, in units of (-slope, 1)
-    Real friction;  // the velocity scale of its turbulence
-    Real drag;      // the force on the ground for a unit of speed
-  };
-
-  WR_FN Wall wall(const At& at) const {
-    const Mesh::Slope tilt = mesh_.slope(at, 0);
-    const Vector own{load(fields_.u + at.cell), load(fields_.v + at.cell),
-                     load(fields_.w + at.cell)};
-    const Real across = (own.z - tilt.x * own.x - tilt.y * own.y) / tilt.stretch();
-    const Real friction = team::sqrt(kRootCmu * load(fields_.k + at.cell));
-    return {{own.x + across * tilt.x, own.y + across * tilt.y, own.z - across},
-            across,
-            friction,
-            friction * load(&wall_drag_[at.column]) * mesh_.ground_area(at) *
-                team::sqrt(tilt.stretch())};
-  }
-
   // The pseudo-time step, how cells respond to pressure, and the production of turbulence.
   void prepare(int i, const Damping& damping) {
     mesh_.in_plane(i, [&](const At& at) {
       const Transport::Ties tie = transport_.ties(at);
-      const Real volume = mesh_.volume(at), drag = at.k == 1 ? wall(at).drag : splat(0.0f);
+      const Real volume = mesh_.volume(at),
+                 drag = at.k == 1 ? turbulence_.wall(at).drag : splat(0.0f);
       const Real rising = team::abs(load(&transport_.flux.z[at.cell]));
       const Real inertia =
           (tie.sideways() + rising + volume * (kLeastSpeed / mesh_.x.width[at.i])) /
           damping.courant;
       store(&inertia_[at.cell], inertia), store(&response_[at.cell], volume / (inertia + drag));
       store(&stiffness_[at.cell], volume / (tie.sideways() + tie.below + tie.above + drag));
-      const Vector u = gradient(slopes_[0], at), v = gradient(slopes_[1], at),
-                   w = gradient(slopes_[2], at);
-      const Vector shear{u.y + v.x, u.z + w.x, v.z + w.y}, strain{u.x, v.y, w.z};
-      const Vector curl{w.y - v.z, u.z - w.x, v.x - u.y};
-      // Kato and Launder's form, or air that merely slows down before a hill would make turbulence.
-      const Real plain = shear.dot(shear) + 2.0f * strain.dot(strain);
-      store(&strain_[at.cell],
-            plain + damping.rotation * (team::sqrt(plain * curl.dot(curl)) - plain));
+      turbulence_.set_strain(at, gradient(slopes_[0], at), gradient(slopes_[1], at),
+                             gradient(slopes_[2], at), damping.rotation);
     });
   }
 
@@ -156,13 +101,13 @@ class Solver {
                                         gradient(pressure_slopes_, at)[axis]);
       Real sink = load(&inertia_[at.cell]);
       if (at.k == 1) {
-        const Wall ground = wall(at);
+        const Wall ground = turbulence_.wall(at);
         source -= ground.drag * ground.along[axis], sink += ground.drag;
         // Viscosity holds the velocity across the ground at 0, and couples the three components.
         const Mesh::Slope tilt = mesh_.slope(at, 0);
         const Vector normal{-tilt.x, -tilt.y, splat(1.0f)};
-        const Real hold =
-            load(&viscosity_[at.cell]) * mesh_.ground_area(at) / load(&wall_height_[at.column]);
+        const Real hold = load(&turbulence_.viscosity[at.cell]) * mesh_.ground_area(at) /
+                          load(&turbulence_.wall_height[at.column]);
         source -= hold * ground.across * normal[axis];
         sink += hold * team::abs(normal[axis]) * (1.0f + team::abs(tilt.x) + team::abs(tilt.y)) /
                 tilt.stretch();
@@ -251,9 +196,9 @@ class Solver {
       store(&poisson_.sources()[at.cell], -excess);
       // Viscosity, not inertia, resists short waves of pressure, and this is its part of the
       // answer.
-      store(fields_.p + at.cell, load(fields_.p + at.cell) - kViscousShare * pressure_share *
-                                                                 load(&viscosity_[at.cell]) *
-                                                                 excess / volume);
+      store(fields_.p + at.cell, load(fields_.p + at.cell) -
+                                     kViscousShare * pressure_share *
+                                         load(&turbulence_.viscosity[at.cell]) * excess / volume);
       store(&faces.x[at.cell],
             mesh.east(response, at) * mesh.east_area(at) * mesh.x.inverse_gap[at.i]);
       store(&faces.y[at.cell],
@@ -289,52 +234,6 @@ class Solver {
     return float(std::sqrt(squares / (double(mesh.nx) * mesh.ny * mesh.nz)));
   }
 
-  static WR_FN Real square(Real a) { return a * a; }
-
-  void update_turbulence(int i) {
-    const Mesh& mesh = mesh_;
-    float *const k = fields_.k, *const epsilon = fields_.epsilon;
-    const auto gently = [](float floor) {
-      return [floor](Real old, Real next) {
-        return max(min(max(next, 0.5f * old), 2.0f * old), splat(floor));
-      };
-    };
-    const auto at_wall = [&](const At& at, const Wall& ground) {
-      return square(ground.friction) * ground.friction / (kKarman * load(&wall_height_[at.column]));
-    };
-    mesh.in_plane(i, [&](const At& at) {
-      Real made = load(&viscosity_[at.cell]) * load(&strain_[at.cell]),
-           lost = load(epsilon + at.cell);
-      if (at.k == 1) {
-        const Wall ground = wall(at);
-        lost = at_wall(at, ground);
-        made = lost * square(load(&wall_drag_[at.column]) / ground.friction) *
-               ground.along.dot(ground.along);
-      }
-      store(&production_[at.local], made = min(made, kMostProduction * lost));
-      store(&transport_.source[at.local], mesh.volume(at) * (made - lost));
-      store(&transport_.sink[at.local],
-            load(&inertia_[at.cell]) + mesh.volume(at) * lost / load(k + at.cell));
-    });
-    transport_.sweep(i, k, 1, Profile::kLogarithmic, gently(1e-4f));
-
-    mesh.in_plane(i, [&](const At& at) {
-      const Real own = load(epsilon + at.cell);
-      const Real rate = mesh.volume(at) * mesh.levels[at.k].square_mean * own / load(k + at.cell);
-      store(&transport_.source[at.local], rate * (kC1 * load(&production_[at.local]) - kC2 * own));
-      store(&transport_.sink[at.local],
-            at.k == 1 ? splat(1e30f) : load(&inertia_[at.cell]) + kC2 * rate);
-      if (at.k == 1) store(epsilon + at.cell, at_wall(at, wall(at)));
-    });
-    transport_.sweep(i, epsilon, kEpsilonDiffusivity, Profile::kInverse, gently(1e-9f));
-
-    mesh.in_plane(i, [&](const At& at) {
-      const Real next =
-          min(kCmu * square(load(k + at.cell)) / load(epsilon + at.cell), splat(most_viscosity_));
-      store(&viscosity_[at.cell], 0.5f * (load(&viscosity_[at.cell]) + next));
-    });
-  }
-
   void fill_velocity_ghosts() {
     mesh_.fill_ghosts(fields_.u), mesh_.fill_ghosts(fields_.v, -1), mesh_.fill_ghosts(fields_.w);
   }
@@ -343,13 +242,11 @@ class Solver {
   const Fields fields_;
   Transport transport_;
   Poisson poisson_;
+  Turbulence turbulence_;
   Triple slopes_[3], viscosity_slopes_, pressure_slopes_;  // the first are the velocity's
-  Array viscosity_, strain_, production_, inertia_;
+  Array inertia_;
   Array response_, stiffness_;  // of a cell to a long wave of pressure, and to a short one
-  Array wall_height_,
-      wall_drag_;    // of the first cell's centre, with z0, and kappa over its logarithm
-  Array upwind_[3];  // see Transport::correct
-  float most_viscosity_;
+  Array upwind_[3];             // see Transport::correct
 };
 
 }  // namespace windray::terrain
