@@ -24,7 +24,8 @@ from windray.core.arrays import Layout
 from windray.core.clock import Clock
 from windray.core.events import TaskDone
 from windray.core.guards import GUARDS, LOOPBACK
-from windray.core.settings import Settings, load_settings
+from windray.core.settings import Settings
+from windray.core.settings_loader import load_settings
 from windray.devices.cpu.device import Cpu
 from windray.portfolio.coordinator import Coordinator, WorkerThread
 from windray.portfolio.cores import divide_cores

@@ -16,7 +16,7 @@ import numpy as np
 import pystencils
 from lbmpy.advanced_streaming import Timestep
 
-from windray.core.settings import load_settings
+from windray.core.settings_loader import load_settings
 from windray.devices.cpu.modules import simd_level
 from windray.devices.les import CpuLattice
 from windray.flow.les import selfcheck

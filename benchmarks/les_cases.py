@@ -12,7 +12,7 @@ from scipy.ndimage import map_coordinates
 
 from windray.core.arrays import Floats, Points
 from windray.core.hardware import usable_cores
-from windray.core.settings import load_settings
+from windray.core.settings_loader import load_settings
 from windray.devices.les import CpuLattice
 from windray.flow.les.case import SOUND_SPEED
 from windray.flow.les.cases import simulate_cases

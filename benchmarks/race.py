@@ -20,7 +20,7 @@ from odd_maps import odd_maps
 
 from windray import generate, read_problems
 from windray.core.hardware import describe, usable_cores
-from windray.core.settings import load_settings
+from windray.core.settings_loader import load_settings
 from windray.devices.cpu.device import Cpu
 from windray.problems.contest.model import ContestProblem
 from windray.problems.contest.problem_file import write_problems

@@ -30,7 +30,7 @@ def internal(name: str, released: str) -> Any:
         return pkgutil.resolve_name(f"windray.{released}")
 
 
-load_settings = internal("core.settings:load_settings", "settings:load_settings")
+load_settings = internal("core.settings_loader:load_settings", "settings:load_settings")
 Cpu = internal("devices.cpu.device:Cpu", "devices.cpu:Cpu")
 AnnealSlice = internal("devices.farm:AnnealSlice", "devices.farm:Bath")
 proposal_table = internal("search.grid.anneal:proposal_table", "search.anneal:proposal_table")

@@ -10,7 +10,7 @@ from support import EMULATOR
 
 from windray.core.guards import GUARDS, LOOPBACK
 from windray.core.processes import collect_garbage_rarely
-from windray.core.settings import load_settings
+from windray.core.settings_loader import load_settings
 from windray.devices.cpu.device import Cpu
 from windray.devices.cpu.modules import built_levels, simd_levels
 from windray.devices.cuda.device import Gpu

@@ -3,7 +3,7 @@
 import numpy as np
 from site_support import SITE, write
 
-from windray.core.settings import load_settings
+from windray.core.settings_loader import load_settings
 from windray.problems.kinds import read_input
 
 FARM = {"turbine": SITE["turbine"], "wind": SITE["wind"], "wake": "niayifar", "turbulence": 0.08}

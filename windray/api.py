@@ -21,7 +21,7 @@ from windray.core.clock import Clock
 from windray.core.errors import InputError
 from windray.core.events import Event, Notice, Solution
 from windray.core.problem import Problem
-from windray.core.settings import load_settings
+from windray.core.settings_loader import load_settings
 from windray.problems.kinds import read_yaml_input
 
 if TYPE_CHECKING:

@@ -5,7 +5,8 @@ import pytest
 from windray import InputError
 from windray.cli.config import Composer
 from windray.cli.sweeper import plan
-from windray.core.settings import PORTFOLIOS, load_settings
+from windray.core.settings import PORTFOLIOS
+from windray.core.settings_loader import load_settings
 
 
 @pytest.mark.parametrize("portfolio", PORTFOLIOS)

@@ -17,7 +17,7 @@ from windray.cluster.messages import ClusterSpec
 from windray.core.clock import Clock
 from windray.core.events import Notice, TaskDone
 from windray.core.processes import kill_session
-from windray.core.settings import load_settings
+from windray.core.settings_loader import load_settings
 
 pytestmark = pytest.mark.slow
 

@@ -11,7 +11,7 @@ from les_support import ALIGNED, APART, BLADES, DIAMETER, FARM, betz_blade, case
 from site_support import EXAMPLE, table
 
 from windray.core.errors import ComputationError
-from windray.core.settings import load_settings
+from windray.core.settings_loader import load_settings
 from windray.flow.les import checkpoint
 from windray.flow.les.box import box_around
 from windray.flow.les.cases import simulate_cases

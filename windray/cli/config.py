@@ -15,7 +15,8 @@ from omegaconf import DictConfig, OmegaConf
 from yaml import YAMLError
 
 from windray.core.errors import InputError
-from windray.core.settings import Settings, to_settings
+from windray.core.settings import Settings
+from windray.core.settings_loader import to_settings
 
 # Free text, which Hydra's grammar would refuse, split or interpolate.
 _TEXT_SETTING = re.compile(

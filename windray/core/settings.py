@@ -1,19 +1,14 @@
 """The types and ranges of every setting. The values, and what they mean, are in conf/."""
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, is_dataclass
-from importlib import resources
+from dataclasses import dataclass, field
 from typing import Any
-
-from windray.core.errors import InputError
 
 ALGORITHMS = ("greedy", "anneal", "tabu", "beam")
 DEVICES = ("auto", "cpu", "cuda")
 ROTORS = ("auto", "discs", "lines")
 PORTFOLIOS = ("all", *ALGORITHMS)
 
-_TINY = 1e-9  # the lower bound of what must be above zero
+TINY = 1e-9  # the lower bound of what must be above zero
 
 
 def _within(low: float, high: float = 1e9, *, optional: bool = False) -> Any:
@@ -43,22 +38,22 @@ class Proposal:
 class AnnealSettings:
     proposals: list[Proposal]
     quench_proposals: list[Proposal]
-    cold: float = _within(_TINY, 10)
+    cold: float = _within(TINY, 10)
     quench_share: float = _within(0.001, 0.9)
     reluctance: float = _within(-100, 100)
     reluctance_slope: float = _within(-100, 100)
     price_rate: float = _within(0, 100)
     slack: float = _within(0, 7)
     windy_starts: float = _within(0, 1)
-    windy_shares: list[float] = _within(_TINY, 1)
+    windy_shares: list[float] = _within(TINY, 1)
     greedy_starts: float = _within(0, 1)
     heat_spread: float = _within(1, 100)
     reluctance_spread: float = _within(0, 100)
     strip_rows: list[int] = _within(1)
-    strip_heats: list[float] = _within(_TINY, 10)
+    strip_heats: list[float] = _within(TINY, 10)
     seam_cost: float = _within(0, 1)
     seam_rows: int = _within(1)
-    seam_heat: float = _within(_TINY, 10)
+    seam_heat: float = _within(TINY, 10)
     seam_share: float = _within(0, 0.9)
 
 
@@ -74,7 +69,7 @@ class StripSettings:
 class ShiftSettings:
     share: float = _within(0, 1)
     tries: int = _within(1, 1000)
-    heat: float = _within(_TINY, 10)
+    heat: float = _within(TINY, 10)
     near_rows: int = _within(1)
     far_share: float = _within(0, 1)
 
@@ -95,7 +90,7 @@ class CrystalSettings:
     widths: list[int] = _within(1, 1000)
     area_factors: list[float] = _within(0.01, 100)
     surplus: float = _within(0.1, 3)  # a farm has three slots for each turbine
-    healing: float = _within(_TINY, 10)
+    healing: float = _within(TINY, 10)
 
 
 @dataclass
@@ -109,8 +104,8 @@ class BeamSettings:
 
 @dataclass
 class PlaneSettings:
-    heats: list[float] = _within(_TINY, 100)
-    cold: float = _within(_TINY, 100)
+    heats: list[float] = _within(TINY, 100)
+    cold: float = _within(TINY, 100)
     near: float = _within(1e-6, 10)
     wide: float = _within(1e-6, 10)
     far: float = _within(1e-6, 10)
@@ -123,7 +118,7 @@ class PlaneSettings:
     beam_width: int = _within(1, 1000)
     tabu_moves: int = _within(1, 1000)
     tabu_tenure: int = _within(0, 1000)
-    shakes: list[float] = _within(_TINY, 10)
+    shakes: list[float] = _within(TINY, 10)
     tolerance: float = _within(0, 10)
     patience: int = _within(1)
     relax_iterations: int = _within(1, 1_000_000)
@@ -145,14 +140,14 @@ class AlgorithmSettings:
 @dataclass
 class PortfolioSettings:
     name: str
-    trust: dict[str, float] = _within(_TINY)
+    trust: dict[str, float] = _within(TINY)
 
 
 @dataclass
 class Round:
-    share: float = _within(_TINY, 1)
+    share: float = _within(TINY, 1)
     anneals: int = _within(1, 1000)
-    heat: float = _within(_TINY, 10)
+    heat: float = _within(TINY, 10)
 
 
 @dataclass
@@ -162,18 +157,18 @@ class ScheduleSettings:
     shutdown_seconds_per_cell: float = _within(0)
     shutdown_share: float = _within(0, 1)
     longest_cushion: float = _within(0)
-    first_answer_seconds: float = _within(_TINY)
-    handover_seconds: float = _within(_TINY)
+    first_answer_seconds: float = _within(TINY)
+    handover_seconds: float = _within(TINY)
     round_patience: float = _within(0)
-    base_weight: float = _within(_TINY)
+    base_weight: float = _within(TINY)
     weight_exponent: float = _within(0, 10)
     seconds_per_turbine: float = _within(1e-4)
     parents: int = _within(1, 100)
     crystal_share: float = _within(0, 1)
-    crystal_heat: float = _within(_TINY, 10)
+    crystal_heat: float = _within(TINY, 10)
     saturation: float = _within(0)
     most_spared: float = _within(0, 0.99)
-    refine_share: float = _within(_TINY, 1)
+    refine_share: float = _within(TINY, 1)
     min_task_seconds: float = _within(0.001)
     seconds_per_outcome: float = _within(0, 10)
     gain_memory: float = _within(0, 1)
@@ -191,8 +186,8 @@ class ScheduleSettings:
 @dataclass
 class ClusterSettings:
     address: str | None
-    start_patience: float = _within(_TINY)
-    patience: float = _within(_TINY)
+    start_patience: float = _within(TINY)
+    patience: float = _within(TINY)
     replacements: int = _within(0)
     min_seconds: float = _within(0)
     cores_per_worker: int = _within(1)
@@ -205,12 +200,12 @@ class GpuSettings:
     teams_per_multiprocessor: int = _within(1, 64)
     teams_per_search: int = _within(1)
     max_searches: int = _within(1, 32)
-    memory_share: float = _within(_TINY, 1)
+    memory_share: float = _within(TINY, 1)
     strip_rows: int = _within(1, 100_000)
     gap_rows: int = _within(0, 100_000)
     beam_widening: int = _within(1, 64)
     greedy_share: float = _within(0, 1)
-    patience: float = _within(_TINY)
+    patience: float = _within(TINY)
 
 
 @dataclass
@@ -240,7 +235,7 @@ class LesSettings:
     roughness: float | None = _within(0, 3, optional=True)
     cells_per_diameter: float | None = _within(4, 200, optional=True)
     speed: float = _within(1, 50)
-    duration: float = _within(_TINY, 1e5)
+    duration: float = _within(TINY, 1e5)
     upstream: float = _within(2, 100)
     downstream: float = _within(1, 1000)
     width: float = _within(3, 100)
@@ -271,96 +266,4 @@ class Settings:
     start: str | None
     work: float | None
     site: dict[str, Any]
-    time_limit: float = _within(_TINY)
-
-
-def load_settings(portfolio: str = "all", /, **overrides: object) -> Settings:
-    """The defaults in conf/ with some keys replaced, read without Hydra."""
-    from omegaconf import OmegaConf
-
-    def read(name: str) -> Any:
-        return OmegaConf.create((resources.files("windray.conf") / f"{name}.yaml").read_text())
-
-    if portfolio not in PORTFOLIOS:
-        raise InputError(f"portfolio is {portfolio!r}, but must be one of {', '.join(PORTFOLIOS)}")
-    top = read("config")
-    del top["defaults"]
-    groups = {
-        "portfolio": read(f"portfolio/{portfolio}"),
-        "device": read("device/auto"),
-        "tracking": read("tracking/mlflow"),
-        "algorithm": {
-            each.name: read(f"algorithm/{each.name}") for each in fields(AlgorithmSettings)
-        },
-    }
-    return to_settings(top, groups, overrides)
-
-
-def to_settings(*layers: Any) -> Settings:
-    """Merges OmegaConf trees or dictionaries into checked settings, or raises `InputError`."""
-    from omegaconf import OmegaConf
-    from omegaconf.errors import OmegaConfBaseException
-
-    try:
-        # As plain data, since a tree that Hydra has opened with `+key=` would admit any key.
-        plain = [OmegaConf.to_container(OmegaConf.create(each), resolve=True) for each in layers]
-        settings = OmegaConf.to_object(OmegaConf.merge(Settings, *plain))
-    except OmegaConfBaseException as error:
-        raise InputError(f"{error.full_key}: {str(error).splitlines()[0]}") from None
-    assert isinstance(settings, Settings)
-    _check_ranges(settings, "")
-    _check_choices(settings)
-    _check_les(settings.les)
-    return settings
-
-
-def _check_ranges(section: Any, prefix: str) -> None:
-    for entry in fields(section):
-        key, value = prefix + entry.name, getattr(section, entry.name)
-        value = list(value.values()) if isinstance(value, Mapping) else value
-        if value == [] and key != "site":
-            raise InputError(f"{key} is empty")
-        if value is None and entry.metadata.get("optional"):
-            continue
-        low, high = entry.metadata.get("range", (None, None))
-        for item in value if isinstance(value, list) else [value]:
-            if is_dataclass(item):
-                _check_ranges(item, key + ".")
-            elif low is not None and not (isinstance(item, int | float) and low <= item <= high):
-                least = "above 0" if low == _TINY else f"at least {low:g}"
-                raise InputError(f"{key} is {item}, but must be {least} and at most {high:g}")
-
-
-def _check_choices(settings: Settings) -> None:
-    for key, count in (("workers", settings.workers), ("cores", settings.cores)):
-        if count != "auto" and not (isinstance(count, int) and 1 <= count <= 4096):
-            raise InputError(f"{key} is {count}, but must be auto or a number from 1 to 4096")
-    if settings.work is not None and not 0 < settings.work < math.inf:
-        raise InputError(f"work is {settings.work}, but must be a number of moves above 0")
-    if settings.work is not None and (settings.device.kind == "cuda" or settings.cluster.address):
-        raise InputError("a budget of work runs on this machine's CPU, not on GPUs or a cluster")
-    for name in settings.portfolio.trust.keys() - ALGORITHMS:
-        raise InputError(f"portfolio.trust names {name}, which is not in {', '.join(ALGORITHMS)}")
-    if math.fsum(stage.share for stage in settings.schedule.rounds) > 1:
-        raise InputError("the shares of schedule.rounds add up to more than 1")
-    if not all(-360 <= each <= 360 for each in settings.flow.directions or ()):
-        raise InputError("flow.directions must be degrees, from 0 to 360")
-    if settings.device.kind not in DEVICES:
-        raise InputError(
-            f"device is {settings.device.kind}, but must be one of {', '.join(DEVICES)}"
-        )
-
-
-def _check_les(les: LesSettings) -> None:
-    if not all(type(each) in (int, float) and -360 <= each <= 360 for each in les.directions):
-        raise InputError(
-            f"les.direction is {les.direction}, but must be degrees, or a list of them"
-        )
-    if len({each % 360 for each in les.directions}) < len(les.directions):
-        raise InputError("les.direction names one direction twice")
-    if les.weights and not (
-        len(les.weights) == len(les.directions) and all(0 < each < math.inf for each in les.weights)
-    ):
-        raise InputError("les.weights must hold one number above 0 for each of les.direction")
-    if les.rotors not in ROTORS:
-        raise InputError(f"les.rotors is {les.rotors}, but must be one of {', '.join(ROTORS)}")
+    time_limit: float = _within(TINY)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from windray.core.arrays import Points
-from windray.core.settings import load_settings
+from windray.core.settings_loader import load_settings
 from windray.devices.cpu.device import Cpu
 from windray.problems.site.model import SiteProblem
 from windray.search.runner import run_task
